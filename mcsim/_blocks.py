@@ -1,0 +1,99 @@
+"""The source of uniforms, and the one loop that fills every sampler's output.
+
+Working in blocks keeps the temporary arrays in the processor's cache, and the memory
+of a call close to that of its result.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import DTypeLike
+
+from mcsim._types import Array, Floats, Mask, Seed, Size
+from mcsim._validate import output_shape
+
+BLOCK = 16_384
+"""Numbers to a block."""
+
+MAX_PROPOSALS = 10**10
+"""The most proposals that one call may expect to need."""
+
+
+def open_uniform(count: int, rng: Generator) -> Floats:
+    """Uniforms strictly inside (0, 1).
+
+    NumPy returns multiples of 2⁻⁵³ in [0, 1). An exact 0 moves to the middle of its
+    cell, so that ``log(u)`` and ``v / u`` are finite.
+    """
+    u = rng.random(count)
+    if count and u.min() == 0:
+        u[u == 0] = 2.0**-54
+    return u
+
+
+def fill(
+    size: Size,
+    draw: Callable[[int, Generator], Array],
+    rng: Seed,
+    *,
+    dtype: DTypeLike = np.float64,
+    event: tuple[int, ...] = (),
+    acceptance: float = 1.0,
+) -> Array:
+    """Call ``draw(count, rng)`` until an array of shape ``size + event`` is full.
+
+    ``draw`` returns independent draws of shape ``event``, about ``acceptance * count``
+    of them. A surplus is dropped.
+    """
+    width = math.prod(event)
+    shape = output_shape(size, width)
+    total = math.prod(shape)
+    generator = np.random.default_rng(rng)
+    out = np.empty((total, *event), dtype)
+    most = max(BLOCK // width, 1)
+    done = barren = 0
+    while done < total:
+        count = total - done
+        if acceptance < 1:  # Ask for enough that one more round is seldom needed.
+            count = math.ceil((count + 3 * math.sqrt(count)) / acceptance)
+        count = min(count, most)
+        block = draw(count, generator)[: total - done]
+        out[done : done + len(block)] = block
+        done += len(block)
+        barren = 0 if len(block) else barren + count
+        if barren * acceptance > 1000:  # By chance this has probability e⁻¹⁰⁰⁰.
+            raise ValueError(
+                f"None of {barren:,} proposals in a row was accepted, though a share "
+                f"of {acceptance:.3g} should be. Check that the density gives the "
+                "same values on every call, and that rng is a working generator."
+            )
+    return out.reshape(shape + event)
+
+
+def fill_by_rejection(
+    size: Size,
+    propose: Callable[[int, Generator], tuple[Array, Mask]],
+    rng: Seed,
+    *,
+    acceptance: float,
+    event: tuple[int, ...] = (),
+    remedy: str = "",
+) -> Array:
+    """Fill an array with the points that ``propose(count, rng)`` marks as accepted.
+
+    A call that would need over ``MAX_PROPOSALS`` is refused at once, with ``remedy``.
+    """
+    total = math.prod(output_shape(size, math.prod(event)))
+    if total > acceptance * MAX_PROPOSALS:
+        raise ValueError(
+            f"The acceptance probability is {acceptance:.3g}, so {total:,} draws would "
+            f"need more than the limit of {MAX_PROPOSALS:.0e} proposals. {remedy}"
+        )
+
+    def draw(count: int, generator: Generator) -> Array:
+        points, accepted = propose(count, generator)
+        return points.compress(accepted, axis=0)
+
+    return fill(size, draw, rng, event=event, acceptance=acceptance)
