@@ -5,6 +5,7 @@ of a call close to that of its result.
 """
 
 import math
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -24,13 +25,27 @@ MAX_PROPOSALS = 10**10
 def open_uniform(count: int, rng: Generator) -> Floats:
     """Uniforms strictly inside (0, 1).
 
-    NumPy returns multiples of 2⁻⁵³ in [0, 1). An exact 0 moves to the middle of its
-    cell, so that ``log(u)`` and ``v / u`` are finite.
+    NumPy returns multiples of 2⁻⁵³ in [0, 1). An exact 0 moves to the next of them,
+    so that ``log(u)`` and ``v / u`` are finite, and ``1 - u`` is below 1.
     """
     u = rng.random(count)
     if count and u.min() == 0:
-        u[u == 0] = 2.0**-54
+        u[u == 0] = 2.0**-53
     return u
+
+
+def drop(x: Floats, rejected: Array) -> Floats:
+    """Remove a few draws, at increasing indices, by moving the last into their places.
+
+    This spares a copy of the block. The new order depends only on which draws were
+    rejected, so those that are left are still independent.
+    """
+    kept = len(x) - len(rejected)
+    x[rejected] = np.nan
+    spare = x[kept:]
+    spare = spare[~np.isnan(spare)]
+    x[rejected[: len(spare)]] = spare
+    return x[:kept]
 
 
 def fill(
@@ -70,6 +85,32 @@ def fill(
                 "same values on every call, and that rng is a working generator."
             )
     return out.reshape(shape + event)
+
+
+def fill_unbounded(
+    size: Size,
+    draw: Callable[[int, Generator], Floats],
+    rng: Seed,
+    *,
+    acceptance: float = 1.0,
+) -> Floats:
+    """Like `fill`, for a law whose draws may lie beyond the range of a float.
+
+    Such a draw is rounded to infinity, with a warning. To drop it or to clip it would
+    change the law.
+    """
+    overflows = []
+    with np.errstate(over="call", under="ignore", call=lambda *_: overflows.append(1)):
+        out = fill(size, draw, rng, acceptance=acceptance)
+    if overflows and (lost := np.count_nonzero(np.isinf(out))):
+        warnings.warn(
+            f"{lost:,} of {out.size:,} draws overflow the largest float, 1.8e308, and "
+            "are returned as infinite. Quantiles hold, but sums and means do not. "
+            "Choose a smaller scale or a lighter tail.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return out
 
 
 def fill_by_rejection(

@@ -2,9 +2,12 @@
 
 import math
 import numbers
+import reprlib
 from typing import Any
 
 import numpy as np
+
+from mcsim._types import Floats
 
 MAX_VALUES = 10**9
 """The most numbers that one call returns: 8 GB of float64."""
@@ -12,14 +15,16 @@ MAX_VALUES = 10**9
 
 def number(name: str, value: Any) -> float:
     """A real number, which may be infinite."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, str | bytes | complex) or np.ndim(value) != 0:
+    if isinstance(value, complex) or hasattr(value, "__len__"):
         raise TypeError(f"{name} must be one real number, not {value!r}.")
     try:
         result = float(value)
     except TypeError:
         raise TypeError(f"{name} must be one real number, not {value!r}.") from None
+    except OverflowError:
+        raise ValueError(f"{name} must be below 1.8e308, the largest float.") from None
     if math.isnan(result):
         raise ValueError(f"{name} must be a number, not NaN.")
     return result
@@ -49,6 +54,34 @@ def probability(name: str, value: Any) -> float:
     return result
 
 
+def rate_or_scale(rate: Any, scale: Any) -> float:
+    """The scale that at most one of ``rate`` and ``scale`` gives, by default 1."""
+    if rate is None:
+        return 1.0 if scale is None else positive("scale", scale)
+    if scale is not None:
+        raise ValueError("Give rate or scale, not both: scale is 1 / rate.")
+    return finite("1 / rate", 1 / positive("rate", rate))
+
+
+def finite_array(name: str, value: Any) -> Floats:
+    """A new array of finite real numbers."""
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries. Fill or remove them.")
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind not in "biufO":
+            raise TypeError
+        array = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise TypeError(
+            f"{name} must be a list or array of real numbers, with any rows of equal "
+            f"length, not {reprlib.repr(value)}."
+        ) from None
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite, but holds NaN or infinity.")
+    return array
+
+
 def whole(name: str, value: Any, *, least: int | None = 0) -> int:
     """A whole number, which may be written as a float such as ``1e4``."""
     if isinstance(value, bool | np.bool_):
@@ -62,6 +95,8 @@ def whole(name: str, value: Any, *, least: int | None = 0) -> int:
 
 def output_shape(size: Any, per_draw: int = 1) -> tuple[int, ...]:
     """The shape that ``size`` asks for, when each draw holds ``per_draw`` numbers."""
+    if type(size) is int and 0 <= size * per_draw <= MAX_VALUES:  # The usual call.
+        return (size,)
     many = isinstance(size, tuple | list) or getattr(size, "ndim", 0) == 1
     shape = tuple(whole("size", n) for n in (size if many else [size]))
     if math.prod(shape) * per_draw > MAX_VALUES:

@@ -1,0 +1,81 @@
+"""The alias method: a discrete draw with no search (chapter 4).
+
+Any law on :math:`n` values can be packed into :math:`n` columns of equal probability
+so that no column holds more than two values: its own, and an alias. A draw picks a
+column and then one of the two. The whole part of :math:`nU` does the first, and its
+fractional part the second.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from mcsim._blocks import fill
+from mcsim._types import Array, Floats, Seed, Size
+from mcsim._weights import weighted_values
+
+
+class Alias:
+    """Draw from a finite list of values, in constant time for each draw.
+
+    Parameters
+    ----------
+    weights : array_like
+        Probabilities, counts or any other non-negative numbers. They need not sum
+        to 1, and a value of weight 0 is never drawn.
+    values : sequence, optional
+        One value of any type for each weight, by default 0, 1, 2, …, as for `Discrete`.
+
+    Examples
+    --------
+    >>> die = Alias([1, 1, 1, 1, 1, 5], values=range(1, 7))
+    >>> print(f"{np.mean(die.sample(100_000, rng=1) == 6):.1f}")
+    0.5
+    """
+
+    def __init__(self, weights: ArrayLike, values: Iterable[Any] | None = None) -> None:
+        w, x = weighted_values(weights, values)
+        own, alias = _pack(w / w.mean())
+        columns = np.arange(len(w))
+        self._cut = columns + np.array(own)
+        # Column k keeps its own value at 2k, and its alias at 2k + 1.
+        self._values = x[np.column_stack([columns, alias]).ravel()]
+
+    def __repr__(self) -> str:
+        return f"Alias({len(self._cut):,} values)"
+
+    def sample(self, size: Size, *, rng: Seed = None) -> Array:
+        """Return an array of shape `size`, drawn with the generator or seed `rng`."""
+        x = self._values
+        return fill(size, self._draw, rng, dtype=x.dtype, event=x.shape[1:])
+
+    def _draw(self, count: int, rng: Generator) -> Array:
+        position = rng.random(count)
+        position *= len(self._cut)
+        k = position.astype(np.intp)
+        # Every index is in range, and "clip" is the mode that checks it fastest.
+        use_alias = position >= self._cut.take(k, mode="clip")
+        k *= 2
+        k += use_alias
+        return self._values.take(k, axis=0, mode="clip")
+
+
+def _pack(heights: Floats) -> tuple[list[float], list[int]]:
+    """Level columns of mean height 1, topping up each short one from a tall one.
+
+    Returns the share of each column that is its own, and whose the rest is. A column
+    left over through rounding is its own alias.
+    """
+    own, alias = heights.tolist(), list(range(len(heights)))
+    short = np.flatnonzero(heights < 1).tolist()
+    tall = np.flatnonzero(heights >= 1).tolist()
+    while short and tall:
+        taker, giver = short.pop(), tall[-1]
+        alias[taker] = giver
+        own[giver] -= 1 - own[taker]
+        if own[giver] < 1:
+            short.append(tall.pop())
+    return own, alias

@@ -1,0 +1,161 @@
+r"""The multivariate normal, as a linear map of independent normals (chapter 8).
+
+If :math:`LL^\top = \Sigma` and :math:`Z` holds independent standard normals, then
+:math:`LZ + \mu` is :math:`N(\mu, \Sigma)`. Cholesky's triangular :math:`L` needs a
+positive definite :math:`\Sigma`. The eigendecomposition :math:`\Sigma = VDV^\top` gives
+:math:`L = VD^{1/2}`, and works for a singular :math:`\Sigma` too.
+"""
+
+from typing import Literal
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from mcsim._blocks import fill
+from mcsim._types import Floats, Seed, Size
+from mcsim._validate import finite_array
+from mcsim.ziggurat import _ACCEPTANCE, _some_normals
+
+
+class MultivariateNormal:
+    r"""Draw from :math:`N(\mu, \Sigma)` as :math:`LZ + \mu`.
+
+    Parameters
+    ----------
+    mean : array_like of shape (d,)
+        The mean :math:`\mu`.
+    cov : array_like of shape (d, d)
+        The covariance :math:`\Sigma`, symmetric and positive semi-definite. It is
+        checked and factorised through its correlations, so the units of each
+        coordinate do not matter.
+    method : {"auto", "cholesky", "eigen"}
+        The factorisation. "auto" is Cholesky's unless `cov` is singular.
+
+    Attributes
+    ----------
+    factor : numpy.ndarray
+        :math:`L`, read-only. From "eigen", its columns go from shortest to longest.
+
+    Raises
+    ------
+    ValueError
+        If `cov` is asymmetric, or has a negative eigenvalue, by more than rounding
+        explains: 1e-8 in the correlations, or 1e-5 if it is in single precision.
+
+    Examples
+    --------
+    >>> pair = MultivariateNormal([0, 0], [[4, 2], [2, 10]])
+    >>> pair.factor.round(6).tolist()
+    [[2.0, 0.0], [1.0, 3.0]]
+    >>> pair.sample(5, rng=1).shape
+    (5, 2)
+    """
+
+    def __init__(
+        self,
+        mean: ArrayLike,
+        cov: ArrayLike,
+        *,
+        method: Literal["auto", "cholesky", "eigen"] = "auto",
+    ) -> None:
+        if method not in ("auto", "cholesky", "eigen"):
+            raise ValueError(
+                f'method must be "auto", "cholesky" or "eigen", not {method!r}.'
+            )
+        mu = np.atleast_1d(finite_array("mean", mean))
+        sigma = np.atleast_2d(finite_array("cov", cov))
+        d = len(mu)
+        if mu.ndim != 1 or d == 0 or sigma.shape != (d, d):
+            raise ValueError(
+                "mean must have shape (d,) and cov shape (d, d), for one d of at least "
+                f"1, but their shapes are {mu.shape} and {sigma.shape}."
+            )
+        tolerance = 1e-5 if np.asarray(cov).dtype == np.float32 else 1e-8
+        sd, correlation = _standardise(sigma, tolerance)
+        values, vectors = np.linalg.eigh(correlation)
+        if values[0] < -tolerance:
+            raise _not_a_covariance(sigma, f"its correlations have {values[0]:.6g}")
+        # An eigenvalue lost in rounding is 0, so that exact relations stay exact.
+        values[values < 4 * d * np.finfo(float).eps * values[-1]] = 0
+
+        if method == "auto":
+            method = "cholesky" if values[0] > 0 else "eigen"
+        if method == "eigen":
+            factor = _principal_axes(sd[:, None] * vectors * np.sqrt(values))
+        elif values[0] > 0:
+            factor = sd[:, None] * np.linalg.cholesky(correlation)
+        else:
+            raise ValueError(
+                "cov is singular, and Cholesky's method needs it positive definite. "
+                'Use method="eigen" or "auto".'
+            )
+        factor.flags.writeable = False
+        self.factor: Floats = factor
+        self._mean, self._method = mu, method
+
+    def __repr__(self) -> str:
+        d = len(self._mean)
+        return f"MultivariateNormal({d} dimensions, method={self._method!r})"
+
+    def sample(self, size: Size, *, rng: Seed = None) -> Floats:
+        """Return `size` draws, made with the generator or seed `rng`.
+
+        The `d` coordinates of each draw lie along an extra last axis.
+        """
+        event = self._mean.shape
+        return fill(size, self._draw, rng, event=event, acceptance=_ACCEPTANCE)
+
+    def _draw(self, count: int, rng: Generator) -> Floats:
+        d = len(self._mean)
+        z = _some_normals(max(count, 2) * d, rng)  # Enough for one whole row.
+        x = z[: len(z) // d * d].reshape(-1, d) @ self.factor.T
+        x += self._mean
+        return x
+
+
+def _standardise(sigma: Floats, tolerance: float) -> tuple[Floats, Floats]:
+    """Standard deviations, and correlations that are 0 for a constant coordinate."""
+    sd = np.sqrt(np.abs(sigma.diagonal()))
+    bound = np.outer(sd, sd)
+    skew = np.abs(sigma / 2 - sigma.T / 2) > tolerance / 2 * bound
+    if skew.any():
+        i, j = np.argwhere(skew)[0]
+        raise ValueError(
+            f"cov is not symmetric: cov[{i}, {j}] is {sigma[i, j]} but cov[{j}, {i}] "
+            f"is {sigma[j, i]}. Correct the asymmetry; if this is a factor L, pass "
+            "L @ L.T."
+        )
+    if sigma.diagonal().min() < 0:
+        raise _not_a_covariance(sigma, f"a variance is {sigma.diagonal().min():.6g}")
+    excessive = np.abs(sigma) / (1 + tolerance) > bound
+    if excessive.any():
+        i, j = np.argwhere(excessive)[0]
+        raise _not_a_covariance(sigma, f"cov[{i}, {j}] makes a correlation beyond ±1")
+    unit = np.where(sd > 0, sd, 1)
+    correlation = sigma / unit[:, None] / unit
+    return sd, (correlation + correlation.T) / 2
+
+
+def _not_a_covariance(sigma: Floats, evidence: str) -> ValueError:
+    least = np.linalg.eigvalsh(sigma)[0]  # Bad scaling can round this up to 0.
+    value = (
+        f"the negative eigenvalue {least:.6g}" if least < 0 else "a negative eigenvalue"
+    )
+    return ValueError(
+        f"cov is not positive semi-definite: it has {value} ({evidence}). No random "
+        "vector has this covariance. Check its entries, and do not round them."
+    )
+
+
+def _principal_axes(factor: Floats) -> Floats:
+    """Rotate any factor into VD^(1/2), the one whose columns are orthogonal.
+
+    A rotation keeps each row accurate on its own scale, where the eigenvalues of a
+    badly scaled covariance would lose the small variances.
+    """
+    axes = factor @ np.linalg.svd(factor)[2][::-1].T
+    # Fix the signs, which differ between linear algebra libraries.
+    size = np.abs(axes)
+    leading = (size >= size.max(axis=0) / np.pi).argmax(axis=0)
+    return axes * np.copysign(1, axes[leading, np.arange(len(axes))])

@@ -1,0 +1,248 @@
+r"""Laws that are functions of normals and gammas (chapter 6).
+
+To draw :math:`\varphi(Y)`, draw :math:`Y` and apply :math:`\varphi`. The lognormal is
+the exponential of a normal. The chi-square is a gamma, and the beta, :math:`t` and
+:math:`F` laws are ratios that involve gammas. A gamma of small shape is often too close
+to 0 for a float, so those ratios are then formed from logarithms.
+
+A draw below 5e-324 is rounded to 0. One beyond 1.8e308 is rounded to infinity, with a
+``RuntimeWarning``.
+"""
+
+import functools
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from mcsim._blocks import fill_unbounded
+from mcsim._gamma import ACCEPTANCE, some_gammas, some_log_gammas, some_log_ratios
+from mcsim._types import Floats, Seed, Size
+from mcsim._validate import finite, positive, rate_or_scale
+from mcsim.ziggurat import _ACCEPTANCE, _some_normals
+
+
+def lognormal(
+    size: Size, *, mu: float = 0.0, sigma: float = 1.0, rng: Seed = None
+) -> Floats:
+    r"""Draw from the lognormal law, as :math:`\exp(\mu + \sigma Z)`.
+
+    Parameters
+    ----------
+    size : int or tuple of int
+        The shape of the result.
+    mu : float, default 0
+        The mean :math:`\mu` of the logarithm.
+    sigma : float, default 1
+        The standard deviation :math:`\sigma > 0` of the logarithm.
+    rng : Generator or seed, optional
+        Anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    numpy.ndarray
+        Draws with median :math:`e^\mu` and mean :math:`e^{\mu + \sigma^2/2}`.
+
+    Examples
+    --------
+    >>> round(np.log(lognormal(100_000, mu=3, rng=1)).mean())
+    3
+    """
+    mu, sigma = finite("mu", mu), positive("sigma", sigma)
+
+    def draw(count: int, rng: Generator) -> Floats:
+        return np.exp(mu + sigma * _some_normals(count, rng))
+
+    return fill_unbounded(size, draw, rng, acceptance=_ACCEPTANCE)
+
+
+def gamma(
+    size: Size,
+    *,
+    shape: float,
+    rate: float | None = None,
+    scale: float | None = None,
+    rng: Seed = None,
+) -> Floats:
+    r"""Draw from the gamma law, by Marsaglia and Tsang's method (chapter 11).
+
+    With :math:`d = \alpha - 1/3`, it proposes :math:`d(1 + Z/\sqrt{9d})^3`. For
+    :math:`\alpha < 1` it draws with shape :math:`\alpha + 1` and multiplies by
+    :math:`U^{1/\alpha}`.
+
+    Parameters
+    ----------
+    size : int or tuple of int
+        The shape of the result.
+    shape : float
+        The shape :math:`\alpha > 0`, which need not be whole.
+    rate, scale : float, optional
+        The rate :math:`\beta` or the scale :math:`1/\beta`, not both. With neither,
+        both are 1.
+    rng : Generator or seed, optional
+        Anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    numpy.ndarray
+        Draws with density proportional to :math:`x^{\alpha - 1} e^{-\beta x}`.
+
+    Examples
+    --------
+    >>> round(gamma(100_000, shape=2.5, rate=0.5, rng=1).mean())
+    5
+    """
+    shape, scale = positive("shape", shape), rate_or_scale(rate, scale)
+    draw = functools.partial(_scaled_gammas, shape, scale)
+    return fill_unbounded(size, draw, rng, acceptance=ACCEPTANCE)
+
+
+def chi_square(size: Size, *, df: float, rng: Seed = None) -> Floats:
+    r"""Draw from the chi-square law, as a gamma of shape :math:`k/2` and scale 2.
+
+    Parameters
+    ----------
+    size : int or tuple of int
+        The shape of the result.
+    df : float
+        The degrees of freedom :math:`k > 0`, which need not be whole.
+    rng : Generator or seed, optional
+        Anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    numpy.ndarray
+        Draws with mean :math:`k` and variance :math:`2k`.
+
+    Examples
+    --------
+    >>> round(chi_square(100_000, df=3, rng=1).mean())
+    3
+    """
+    draw = functools.partial(_scaled_gammas, _half("df", df), 2.0)
+    return fill_unbounded(size, draw, rng, acceptance=ACCEPTANCE)
+
+
+def beta(size: Size, *, a: float, b: float, rng: Seed = None) -> Floats:
+    r"""Draw from the beta law, as :math:`Y_1/(Y_1 + Y_2)` for gammas of one scale.
+
+    Parameters
+    ----------
+    size : int or tuple of int
+        The shape of the result.
+    a, b : float
+        The shapes of :math:`Y_1` and :math:`Y_2`, both above 0.
+    rng : Generator or seed, optional
+        Anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    numpy.ndarray
+        Draws with density proportional to :math:`x^{a-1} (1 - x)^{b-1}`. With tiny
+        shapes, many are nearer to 0 or 1 than a float can show, and equal them.
+
+    Examples
+    --------
+    >>> print(f"{beta(100_000, a=2.7, b=6.3, rng=1).mean():.1f}")
+    0.3
+    """
+    a, b = positive("a", a), positive("b", b)
+
+    def draw(count: int, rng: Generator) -> Floats:
+        if min(a, b) >= 1:
+            y1, y2 = _paired(some_gammas(a, count, rng), some_gammas(b, count, rng))
+            return 1 / (1 + y2 / y1)
+        log_odds = some_log_ratios(a, b, count, rng)
+        odds = np.exp(-np.abs(log_odds))  # Of the less likely side, so at most 1.
+        lesser = odds / (1 + odds)
+        return np.where(log_odds < 0, lesser, 1 - lesser)
+
+    return fill_unbounded(size, draw, rng, acceptance=ACCEPTANCE)
+
+
+def student_t(size: Size, *, df: float, rng: Seed = None) -> Floats:
+    r"""Draw from Student's :math:`t` law, as :math:`Z/\sqrt{\chi^2_k/k}`.
+
+    Parameters
+    ----------
+    size : int or tuple of int
+        The shape of the result.
+    df : float
+        The degrees of freedom :math:`k > 0`, which need not be whole. Below about
+        0.03, some draws exceed the largest float, and are infinite, with a warning.
+    rng : Generator or seed, optional
+        Anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    numpy.ndarray
+        Draws with density proportional to :math:`(1 + x^2/k)^{-(k+1)/2}`.
+
+    Examples
+    --------
+    >>> round(np.median(abs(student_t(100_000, df=1, rng=1))))
+    1
+    """
+    shape = _half("df", df)
+
+    def draw(count: int, rng: Generator) -> Floats:
+        z = _some_normals(count, rng)
+        if shape >= 1:
+            z, g = _paired(z, some_gammas(shape, count, rng))
+            return z / np.sqrt(g / shape)
+        z, log_g = _paired(z, some_log_gammas(shape, count, rng))
+        log_z = np.log(np.maximum(np.abs(z), 5e-324))
+        return np.copysign(np.exp(log_z - (log_g - math.log(shape)) / 2), z)
+
+    return fill_unbounded(size, draw, rng, acceptance=ACCEPTANCE)
+
+
+def fisher_f(size: Size, *, df1: float, df2: float, rng: Seed = None) -> Floats:
+    r"""Draw from the :math:`F` law, as :math:`(\chi^2_m/m)/(\chi^2_n/n)`.
+
+    Parameters
+    ----------
+    size : int or tuple of int
+        The shape of the result.
+    df1, df2 : float
+        The degrees of freedom :math:`m` and :math:`n`, both above 0. With `df2` below
+        about 0.06, some draws exceed the largest float, and are infinite, with a
+        warning.
+    rng : Generator or seed, optional
+        Anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    numpy.ndarray
+        Draws whose mean is :math:`n/(n - 2)` when :math:`n > 2`.
+
+    Examples
+    --------
+    >>> round(np.median(fisher_f(100_000, df1=5, df2=5, rng=1)))
+    1
+    """
+    a, b = _half("df1", df1), _half("df2", df2)
+
+    def draw(count: int, rng: Generator) -> Floats:
+        if min(a, b) >= 1:
+            y1, y2 = _paired(some_gammas(a, count, rng), some_gammas(b, count, rng))
+            return (y1 / a) / (y2 / b)
+        return np.exp(some_log_ratios(a, b, count, rng) + (math.log(b) - math.log(a)))
+
+    return fill_unbounded(size, draw, rng, acceptance=ACCEPTANCE)
+
+
+def _half(name: str, df: float) -> float:
+    """The gamma shape of a chi-square, kept from underflowing to 0."""
+    return max(positive(name, df) / 2, 5e-324)
+
+
+def _scaled_gammas(shape: float, scale: float, count: int, rng: Generator) -> Floats:
+    if shape >= 1:
+        return scale * some_gammas(shape, count, rng)
+    return np.exp(math.log(scale) + some_log_gammas(shape, count, rng))
+
+
+def _paired(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Two runs of accepted draws, cut to one length."""
+    return x[: len(y)], y[: len(x)]

@@ -1,0 +1,100 @@
+r"""The ziggurat: rejection from an envelope that almost never rejects (chapter 11).
+
+Cover :math:`f(x) = e^{-x^2/2}`, for :math:`x \ge 0`, with a stack of layers of equal
+area. Each is a rectangle, and the lowest has the tail beyond :math:`r` joined to it.
+Pick a layer and a position along it. Nearly always the position is also under the layer
+above, so it lies under the curve whatever its height, and :math:`f` is not evaluated.
+The rest fall in a wedge, where the usual test decides, or in the tail.
+"""
+
+import functools
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from mcsim._blocks import drop, fill
+from mcsim._types import Floats, Seed, Size
+
+_LAYERS = 256
+_ACCEPTANCE = 0.993
+
+
+def ziggurat_normal(size: Size, *, rng: Seed = None) -> Floats:
+    """Draw standard normals from a ziggurat of 256 layers.
+
+    The layers are computed at the first call, and the tail is drawn exactly. The first
+    9 bits of a uniform choose the layer and the sign, and the other 44 the position.
+
+    Parameters
+    ----------
+    size : int or tuple of int
+        The shape of the result.
+    rng : Generator or seed, optional
+        Anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    numpy.ndarray
+        Independent standard normals.
+
+    Examples
+    --------
+    >>> print(f"{ziggurat_normal(100_000, rng=1).var():.1f}")
+    1.0
+    """
+    return fill(size, _some_normals, rng, acceptance=_ACCEPTANCE)
+
+
+def _some_normals(count: int, rng: Generator) -> Floats:
+    """Make ``count`` proposals, and return those that are accepted."""
+    width, core, height = _tables()
+    position = rng.random(count)
+    position *= 2 * _LAYERS
+    whole_part = np.floor(position)
+    position -= whole_part
+    layer = whole_part.astype(np.intp)
+    # Every index is in range, and "clip" is the mode that checks it fastest.
+    (unsure,) = (position >= core.take(layer, mode="clip")).nonzero()
+    x = np.multiply(position, width.take(layer, mode="clip"), out=position)
+    if not unsure.size:
+        return x
+
+    layer = layer[unsure] % _LAYERS
+    low, high = height[layer], height[layer + 1]
+    y = low + (high - low) * rng.random(len(unsure))
+    rejected = unsure[(y >= np.exp(-0.5 * x[unsure] ** 2)) & (layer > 0)]
+    for i in unsure[layer == 0].tolist():
+        x[i] = math.copysign(_tail(width.item(1), rng), x[i])
+    return drop(x, rejected)
+
+
+def _tail(r: float, rng: Generator) -> float:
+    """A normal beyond ``r``, by rejection from an exponential of rate ``r``."""
+    while True:
+        u, v = rng.random(2).tolist()
+        excess = -math.log(1 - u) / r
+        if v <= math.exp(-excess * excess / 2):
+            return r + excess
+
+
+def _widths(r: float) -> list[float]:
+    """Stack layers on a base whose tail starts at ``r``, until one covers the peak."""
+    top = math.exp(-r * r / 2)
+    area = r * top + math.sqrt(math.pi / 2) * math.erfc(r / math.sqrt(2))
+    widths = [area / top, r]  # The base counts as a rectangle of the same area.
+    while (top := top + area / widths[-1]) < 1:
+        widths.append(math.sqrt(-2 * math.log(top)))
+    return widths
+
+
+@functools.cache
+def _tables() -> tuple[Floats, Floats, Floats]:
+    """Each layer's signed width and share under the next, and the heights between."""
+    # The largest r that needs no extra layer makes the last one end at the peak.
+    # Bisecting here is far quicker than importing SciPy's root finders.
+    low, high = 3.0, 4.0
+    while low < (r := (low + high) / 2) < high:
+        low, high = (r, high) if len(_widths(r)) <= _LAYERS else (low, r)
+    x = np.array([*_widths(low), 0])
+    return np.append(x[:-1], -x[:-1]), np.tile(x[1:] / x[:-1], 2), np.exp(-x * x / 2)
