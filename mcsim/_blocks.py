@@ -40,6 +40,8 @@ def drop(x: Floats, rejected: Array) -> Floats:
     This spares a copy of the block. The new order depends only on which draws were
     rejected, so those that are left are still independent.
     """
+    if not rejected.size:
+        return x
     kept = len(x) - len(rejected)
     x[rejected] = np.nan
     spare = x[kept:]

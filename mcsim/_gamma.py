@@ -33,7 +33,7 @@ def some_gammas(shape: float, count: int, rng: Generator) -> Floats:
     (unsure,) = (u >= 1 - 0.0331 * z * z).nonzero()
     if not unsure.size:
         return x
-    t, u = t[unsure].clip(-1 + 2.0**-53), u[unsure]
+    t, u = np.maximum(t[unsure], -1 + 2.0**-53), u[unsure]
     if d < 1e8:
         log_ratio = 3 * d * (np.log1p(t) - t * (1 - t * (1 / 2 - t / 3)))
     else:  # The same by its series, since those terms cancel.

@@ -37,11 +37,13 @@ class _Pmf:
             self.vectorised = False
 
     def __call__(self, k: Ints, deadline: float) -> Floats:
-        """Values for as much of ``k`` as there is time for."""
+        """Values for as much of ``k`` as there is time for, or until it fails."""
         parts, done, step = [np.empty(0)], 0, 16
         while done < len(k) and (began := time.thread_time()) < deadline:
             parts.append(self._evaluate(k[done : done + step]))
             done += step
+            if not self.vectorised and np.isnan(parts[-1]).all():
+                break
             quick = time.thread_time() - began < 0.02 and self.vectorised
             step = min(2 * step, BLOCK) if quick else max(step // 2, 16)
         p = np.concatenate(parts)
@@ -80,10 +82,10 @@ class _Pmf:
     def everywhere(self, k: Ints, deadline: float) -> Floats:
         """Finite values for all of ``k``, or a refusal."""
         p = self(k, deadline)
-        if len(p) < len(k):
-            raise _too_slow()
         if not np.isfinite(p).all():
             raise self.failure(k[np.isfinite(p).argmin()])
+        if len(p) < len(k):
+            raise _too_slow()
         return p
 
 
@@ -102,9 +104,9 @@ def tabulate(pmf: Any, start: int) -> tuple[Floats, Ints]:
     deadline = time.thread_time() + TABLE_SECONDS
     k, p = _refine(f, k, p, limit, deadline)
     if not p.any():
-        raise cut_short or ValueError(
-            f"The pmf is 0 at every point tried from {start} on. Give a start near its "
-            "mass, and check that it does not underflow."
+        raise ValueError(
+            f"The pmf is 0 at every point tried from {start} to {k[-1]:.3g}. Give a "
+            "start near its mass, and check that it does not underflow."
         )
 
     # Gap i runs from k[i] up to k[i + 1], and is taken at the higher of its ends.
@@ -115,17 +117,15 @@ def tabulate(pmf: Any, start: int) -> tuple[Floats, Ints]:
         raise cut_short
     order = np.argsort(inner)
     left_out = np.cumsum(mass[order]) / mass.sum()
-    # Go down to what a uniform can resolve when that is cheap.
-    for share, most in (1e-17, limit // 100), (NEGLIGIBLE, limit):
-        kept = np.sort(order[left_out > share])
-        if width[kept].sum() <= most:
-            break
-    else:
-        raise _too_wide(limit)
+    kept = np.sort(order[left_out > 1e-17])  # All that a uniform can resolve, if cheap.
+    if width[kept].sum() > limit // 100:
+        kept = np.sort(order[left_out > NEGLIGIBLE])
 
-    first, width = k[kept], width[kept]
-    values = np.repeat(first - (width.cumsum() - width), width) + np.arange(width.sum())
-    weights = f.everywhere(values, deadline)
+    pieces, seen = 1 + np.count_nonzero(np.diff(kept) > 1), k[kept[-1]] - start + 1
+    if pieces > 16 or (pieces > 2 and 2 * seen <= limit):
+        weights, values = _fill_comb(f, start, seen, k[-1], limit, deadline)
+    else:
+        weights, values = _fill_gaps(f, k[kept], width[kept], limit, deadline)
     if known_mass and abs(weights.sum() / known_mass - 1) > 1e-4:
         raise ValueError(
             f"The pmf sums to {weights.sum():.6g} where it was found, not to "
@@ -183,19 +183,48 @@ def _refine(
     f: _Pmf, k: Ints, p: Floats, limit: int, deadline: float
 ) -> tuple[Ints, Floats]:
     """Halve each gap over which, or next to which, the pmf changes fourfold."""
-    while True:
+    for _ in range(45):  # Enough to close the widest gap.
         steep = np.maximum(p[:-1], p[1:]) / 4 > np.minimum(p[:-1], p[1:])
         near = steep.copy()
         near[1:] |= steep[:-1]
         near[:-1] |= steep[1:]
         gaps = np.flatnonzero(near & (np.diff(k) > 1))
         if not gaps.size:
-            return k, p
+            break
         if len(k) + len(gaps) > limit:
             raise _too_wide(limit)
         middle = (k[gaps] + k[gaps + 1]) // 2
         k = np.insert(k, gaps + 1, middle)
         p = np.insert(p, gaps + 1, f.everywhere(middle, deadline))
+    return k, p
+
+
+def _fill_gaps(
+    f: _Pmf, first: Ints, width: Ints, limit: int, deadline: float
+) -> tuple[Floats, Ints]:
+    """Tabulate ``width[i]`` integers from each ``first[i]``."""
+    if width.sum() > limit:
+        raise _too_wide(limit)
+    values: Ints = np.repeat(first - (width.cumsum() - width), width)
+    values += np.arange(len(values))
+    return f.everywhere(values, deadline), values
+
+
+def _fill_comb(
+    f: _Pmf, start: int, count: int, stop: int, limit: int, deadline: float
+) -> tuple[Floats, Ints]:
+    """Tabulate every integer, doubling the table until its far half is empty.
+
+    Probes step over the teeth of a comb, such as a pmf on the multiples of 100.
+    """
+    weights = np.empty(0)
+    while (count := 2 * count) <= limit:
+        values = np.arange(start, min(start + count, stop + 1), dtype=np.int64)
+        weights = np.append(weights, f.everywhere(values[len(weights) :], deadline))
+        height = weights / weights.max()
+        if values[-1] == stop or height[count // 2 :].sum() < NEGLIGIBLE * height.sum():
+            return weights, values
+    raise _too_wide(limit)
 
 
 def _too_wide(limit: int) -> ValueError:

@@ -1,7 +1,7 @@
 """Checks of the weights and values of a finite discrete law."""
 
 import math
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -41,7 +41,7 @@ def weighted_values(weights: Any, values: Any) -> tuple[Floats, Array]:
 
 def _as_array(values: Any) -> Array:
     """An array that holds each value unchanged, as an object where need be."""
-    if isinstance(values, Set | str) or not np.iterable(values):
+    if isinstance(values, set | frozenset | str) or not np.iterable(values):
         raise TypeError(
             "values must be a list or array, in the order of the weights, not of type "
             f"{type(values).__name__}."
