@@ -5,6 +5,7 @@ then draw from :math:`f_k`. That is not the weighted average of one draw from ea
 which has a different law.
 """
 
+import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -12,8 +13,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcsim._blocks import fill
+from mcsim._blocks import MAX_PROPOSALS, fill
 from mcsim._types import Array, Seed, Size
+from mcsim._validate import output_shape
 from mcsim.discrete import Discrete
 from mcsim.inversion import Inversion
 
@@ -44,6 +46,7 @@ class Mixture:
             raise TypeError(
                 "samplers must be a list, with one sampler for each weight."
             )
+        samplers = list(samplers)
         self._components = [_sampling_function(sampler) for sampler in samplers]
         self._choice = Discrete(weights)
         if np.size(weights) != len(self._components):
@@ -63,12 +66,22 @@ class Mixture:
         alike = len(kinds) == 1 or kinds <= set("biufc")
         self._dtype = np.result_type(*{x.dtype for x in empty}) if alike else object
         self._event = shapes.pop()
+        # A component sees one block at a time, so it cannot refuse a hopeless total.
+        w = np.asarray(weights, dtype=float)
+        rates = [max(getattr(s, "acceptance_probability", 1), 1e-300) for s in samplers]
+        self._trials = float(np.average(np.divide(1, rates), weights=w / w.max()))
 
     def __repr__(self) -> str:
         return f"Mixture({len(self._components):,} samplers)"
 
     def sample(self, size: Size, *, rng: Seed = None) -> Array:
         """Return an array of `size` draws, made with the generator or seed `rng`."""
+        if math.prod(output_shape(size)) * self._trials > MAX_PROPOSALS:
+            raise ValueError(
+                f"The components need {self._trials:.3g} proposals for each draw, so "
+                f"size={size} would pass the limit of {MAX_PROPOSALS:.0e}. Improve the "
+                "one with the lowest acceptance_probability."
+            )
         return fill(size, self._draw, rng, dtype=self._dtype, event=self._event)
 
     def _draw(self, count: int, rng: Generator) -> Array:

@@ -64,3 +64,12 @@ def test_numbers_and_strings_keep_their_types():
 def test_bad_mixtures_are_refused(samplers, weights, error, message):
     with pytest.raises(error, match=message):
         Mixture(samplers, weights)
+
+
+def test_a_hopeless_component_is_refused_at_once():
+    class Wasteful:
+        acceptance_probability = 1e-5
+        sample = staticmethod(mcsim.normal)
+
+    with pytest.raises(ValueError, match=r"5e\+04 proposals for each draw"):
+        Mixture([Wasteful(), mcsim.normal], [1, 1]).sample(10**6)
