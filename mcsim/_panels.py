@@ -131,7 +131,7 @@ def integrate(
     order = np.argsort(left)
     total = (coefficients @ (_AT_RIGHT - _AT_LEFT)).sum()
     # The estimates are generous, and the true errors vary in sign.
-    overall = float(np.linalg.norm(np.concatenate(errors) / total))
+    overall = 2 * float(np.linalg.norm(np.concatenate(errors) / total))
     panels = Panels(left[order], right[order], coefficients[order] / total, overall)
     x, log_f = map(np.concatenate, zip(*seen, strict=True))
     return panels, log_unit + float(np.log(total)), x, log_f

@@ -64,11 +64,17 @@ def find_peaks(density: Density, x: Floats, log_f: Floats, known: Floats) -> Flo
 
     A peak is narrowed down even when it is seen only by its faintest edge.
     """
-    y = np.concatenate([[-np.inf], np.fmax(log_f, -np.inf), [-np.inf]])
-    before, here, after = y[:-2], y[1:-1], y[2:]
-    with np.errstate(invalid="ignore"):
-        sharp = here - np.minimum(before, after) > 2e-3 + 1e-12 * np.abs(here)
-    i = np.flatnonzero((here >= before) & (here >= after) & sharp)
+    here = np.fmax(log_f, -np.inf)
+    starts = np.flatnonzero(np.append(True, here[1:] != here[:-1]))  # of level runs
+    level = np.concatenate([[-np.inf], here[starts], [-np.inf]])
+    tops = np.flatnonzero((level[1:-1] > level[:-2]) & (level[1:-1] > level[2:]))
+    height, foot = level[tops + 1], np.minimum(level[tops], level[tops + 2])
+    i = starts[tops[height > foot + 2e-3 + 1e-12 * np.abs(height).clip(max=1e300)]]
+    # Values that are nearly underflowing go up and down through rounding alone.
+    faint = (here[i] > -746) & (here[i] < -690)
+    i = i[
+        ~faint | (here[i] >= here.take(i[:, None] + [-9, -3, 3, 9], mode="clip").max(1))
+    ]
     left, right = x[np.maximum(i - 1, 0)], x[np.minimum(i + 1, len(x) - 1)]
     new = np.searchsorted(known, left) == np.searchsorted(known, right, "right")
     chosen = np.flatnonzero(new)[np.argsort(-here[i[new]], kind="stable")[:_MOST_PEAKS]]

@@ -52,15 +52,15 @@ class _Sketch:
     def measure(self) -> None:
         """A rough mass, quantiles and scale, by the trapezium rule."""
         x, y = self.x, self.sound
-        pieces = np.logaddexp(y[:-1], y[1:]) + np.log(np.diff(x)) - math.log(2)
-        share = np.cumsum(np.exp(pieces - pieces.max()))
+        fence = np.concatenate([x[:1], x[:-1] / 2 + x[1:] / 2, x[-1:]])
+        pieces = y + np.log(np.diff(fence).clip(5e-324))
+        share = np.cumsum(np.exp((pieces - pieces.max()).clip(-100)))
         self.log_mass = float(pieces.max() + np.log(share[-1]))
-        at = np.searchsorted(share, share[-1] * (np.arange(1000) + 0.5) / 1000)
-        self.quantiles = np.interp(
-            (np.arange(1000) + 0.5) / 1000, np.r_[0, share / share[-1]], x
-        )
+        levels = share[-1] * (np.arange(1000) + 0.5) / 1000
+        self.quantiles = np.interp(levels, np.append(0, share), fence)
         self.middle = float(self.quantiles[500])
-        self.scale = float(x[at[840] + 1] / 2 - x[at[160]] / 2)
+        self.scale = float(self.quantiles[840] / 2 - self.quantiles[160] / 2)
+        self.scale = max(self.scale, math.ulp(self.middle))
         # The share of the mass within a factor of e of each point's distance.
         distance = np.maximum(np.abs(x - self.middle), self.scale)
         self.log_share = y + np.log(distance) - self.log_mass
@@ -124,9 +124,10 @@ def _first_sketch(density: Density, center: float | None) -> _Sketch:
         )
     sketch = _Sketch(density)
     sketch.look(_probing.first_look(low, high, center))
-    if sketch.seen:
-        sketch.measure()
-    if not sketch.seen or (sketch.log_share[np.abs(sketch.x) > 1e24] > -100).any():
+    if (
+        not sketch.seen
+        or (sketch.sound[np.abs(sketch.x) > 1e24] > sketch.sound.max() - 250).any()
+    ):
         sketch.look(_probing.far_look(low, high))
     if not sketch.seen and cost < 2e-6:
         sketch.look(_probing.last_look(low, high))
@@ -139,6 +140,7 @@ def _first_sketch(density: Density, center: float | None) -> _Sketch:
             "its logarithm as logpdf=. If its mass is narrow and far from 0, say where "
             "with center= or support=."
         )
+    sketch.measure()
     return sketch
 
 
@@ -193,7 +195,6 @@ def survey(density: Density, center: float | None = None) -> Survey:
             )
             if panels is not None and not len(new):
                 break
-            sketch.measure()
             lengths = np.maximum(np.abs(new), min(sketch.scale, 1e30)).clip(1e-25)
             added = _probing.ladders(density, new, lengths)
             ladders += added

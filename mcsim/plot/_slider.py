@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -21,14 +23,19 @@ _ON_INPUT = (
 )
 
 
-def _encode(figure: Figure, kind: str) -> str:
-    """The figure as base-64 text, in a palette of colours to keep it small."""
-    raw, packed = io.BytesIO(), io.BytesIO()
-    figure.savefig(raw, format="png", pil_kwargs={"compress_level": 0})
-    plt.close(figure)
-    picture = Image.open(raw).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
-    picture.save(packed, kind, lossless=True, method=2, quality=50)
+def _encode(picture: Image.Image, kind: str) -> str:
+    """A picture as base-64 text."""
+    packed = io.BytesIO()
+    picture.save(packed, kind, lossless=True, method=1, quality=20)
     return base64.b64encode(packed.getvalue()).decode()
+
+
+def _picture(figure: Figure) -> Image.Image:
+    """The figure's pixels, with 16 levels to a colour to keep them small."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    return picture.point(lambda level: 17 * round(level / 17))
 
 
 class Slider:
@@ -45,7 +52,21 @@ class Slider:
         self._draw, self._values, self._start = draw, values, start
         self._label, self._alt = label, alt
         self._texts = [f"{v:.4g}" if isinstance(v, float) else str(v) for v in values]
-        self._frames = [_encode(self._figure(value), "webp") for value in values]
+        # Every frame takes the layout of the first shown, so that the axes hold still.
+        first = self.still()
+        shown = _picture(first)
+        self._frames = []
+        for k, value in enumerate(values):
+            picture = shown
+            if k != start:
+                figure = self._figure(value)
+                if len(figure.axes) == len(first.axes):
+                    figure.set_layout_engine("none")
+                    for ax, model in zip(figure.axes, first.axes, strict=True):
+                        ax.set_position(model.get_position(original=True))
+                picture = _picture(figure)
+            self._frames.append(_encode(picture, "webp"))
+        self._png = _encode(shown, "png")
 
     def _figure(self, value: Any) -> Figure:
         before = set(plt.get_fignums())
@@ -86,7 +107,7 @@ class Slider:
             f'oninput="{_ON_INPUT}"><span class="mcsim-value" aria-hidden="true" '
             f'style="min-width:3.5em;text-align:left">{now}</span></label>\n</div>'
         )
-        return {"text/html": page, "image/png": _encode(self.still(), "png")}
+        return {"text/html": page, "image/png": self._png}
 
 
 def slider(

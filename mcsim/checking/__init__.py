@@ -1,0 +1,142 @@
+"""Is this sample from that distribution, and if not, why not? (chapter 2)
+
+If *X* has the cdf *F* then *F(X)* is uniform, so every test here is a test of
+uniformity. The smallest of their p-values, times their number, is the report's p-value
+(Bonferroni's bound). A sample fails below 5e-5: half of the stated false-alarm rate of
+1 in 10,000, which leaves room for the tests whose p-values are approximate.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from mcsim._types import Array, Seed
+from mcsim.checking import _hints, _statistics
+from mcsim.checking._report import Report
+from mcsim.checking._running import Stopped, Unattempted, collect
+from mcsim.checking._target import Views, views_of
+
+__all__ = ["Report", "check_sampler", "diagnose"]
+
+_THRESHOLD = 5e-5
+
+
+def _judge(sample: Array, views: Views, rng: Generator, batch: int = 0) -> Report:
+    """Test each view of a sample; its independence too, if it came in batches."""
+    found = []
+    for label, (statistic, target) in views.items():
+        x = np.asarray(statistic(sample), dtype=float)
+        prefix = f"Looking at {label}: " if label else ""
+        if x.shape != sample.shape[:1]:
+            raise ValueError(f"{prefix}there must be one number for each draw.")
+        if not np.isfinite(x).all():
+            return Report(False, 0.0, (prefix + _hints.not_finite(x),))
+        u, impossible = target.to_uniform(x, rng), target.impossible(x)
+        fit = 0.0 if impossible.any() else _statistics.fit(u)
+        serial, lag = _statistics.independence(u, batch) if batch else (1.0, 0)
+        found.append((fit, serial, lag, prefix, x, u, target))
+
+    tests = len(found) * (2 if batch else 1)
+    p_value = min(tests * min(min(row[:2]) for row in found), 1.0)
+    size = f"{len(sample):,} draws"
+    if p_value > _THRESHOLD:
+        prefix, x, u, target = found[0][3:]
+        summary = f"{size} fit the target in the body and the tails"
+        summary += ", and look independent." if batch else "."
+        picture = (x, u, target) if batch else None
+        return Report(True, p_value, (), summary, picture)
+
+    failed = (row for row in found if tests * min(row[:2]) <= _THRESHOLD)
+    fit, serial, lag, prefix, x, u, target = next(failed)
+    hints = [_hints.dependence(lag)] if tests * serial <= _THRESHOLD else []
+    if tests * fit <= _THRESHOLD:
+        hints += _hints.misfit(x, u, target, rng)
+    summary = f"These {size} are not independent draws from the target."
+    hints[0] = prefix + hints[0]
+    return Report(False, p_value, tuple(hints), summary, (x, u, target))
+
+
+def diagnose(sample: ArrayLike, target: Any) -> Report:
+    """Test whether a sample follows a distribution, in the body and in the tails.
+
+    The order of the values is ignored. A right sample fails at most once in 10,000.
+
+    Parameters
+    ----------
+    sample : array_like
+        The draws.
+    target
+        A SciPy distribution, continuous or discrete, or a cdf. For vectors, see
+        :func:`check_sampler`.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> from scipy import stats
+    >>> x = mcsim.exponential(10_000, rate=4, rng=1)
+    >>> mcsim.diagnose(x, stats.expon(scale=1 / 4))
+    Passed. 10,000 draws fit the target in the body and the tails.
+    >>> mcsim.diagnose(x, stats.expon(scale=4)).passed
+    False
+    """
+    views, width = views_of(target)
+    x = np.asarray(sample)
+    if x.dtype.kind not in "biuf" or x.size == 0:
+        raise ValueError("The sample must hold real numbers, and must not be empty.")
+    if width == 0:
+        x = x.ravel()
+    elif width and (x.ndim != 2 or x.shape[1] != width):
+        raise ValueError(f"The sample must have shape (n, {width}), not {x.shape}.")
+    if not np.isfinite(x).all():
+        raise ValueError(_hints.not_finite(x))
+    return _judge(x, views, np.random.default_rng(0x6D6373696D))
+
+
+def check_sampler(
+    draw: Callable[..., Any],
+    target: Any | Mapping[str, tuple[Callable[[Array], Any], Any]],
+    *,
+    rng: Seed = 0,
+) -> Report:
+    """Call a sampler and judge the distribution of what it returns.
+
+    The checks are of count, finiteness, support, fit in the body and the tails, serial
+    independence, and the use of ``rng``. Any right method passes, but for a false alarm
+    at most once in 10,000. It asks for 200,000 draws in batches, or for as many as a
+    slow function gives in 20 seconds. A function that raises or never returns gets a
+    report that says so.
+
+    Parameters
+    ----------
+    draw : callable
+        ``draw(size, rng)`` returns ``size`` draws, as an array or a list.
+    target
+        A SciPy distribution or a cdf. For vectors, SciPy's ``multivariate_normal``, or
+        a mapping ``{label: (statistic, distribution)}`` in which each statistic turns
+        an ``(n, d)`` array into *n* numbers that should follow its distribution.
+    rng : optional
+        The seed of the check. It is fixed by default, so that a verdict repeats.
+
+    Examples
+    --------
+    >>> import mcsim
+    >>> from scipy import stats
+    >>> def root(size, rng):
+    ...     return rng.random(size) ** 0.5
+    >>> mcsim.check_sampler(root, stats.beta(2, 1)).passed
+    True
+    >>> mcsim.check_sampler(root, stats.beta(3, 1)).passed
+    False
+    """
+    views, width = views_of(target)
+    generator = np.random.default_rng(rng)
+    try:
+        sample, batch = collect(draw, width, generator)
+    except Unattempted:
+        return Report._unattempted()
+    except Stopped as reason:
+        return Report(False, 0.0, (str(reason),))
+    return _judge(sample, views, generator, batch)

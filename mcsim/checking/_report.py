@@ -1,0 +1,113 @@
+"""The verdict of a check, in words and, in a notebook, with a picture."""
+
+import base64
+import html
+import io
+import math
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mcsim._types import Floats
+from mcsim.checking._target import Target
+
+_NOT_YET = "Not attempted yet. Write your answer above, and run this cell again."
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Report:
+    """The verdict of a check. It is true exactly when the check passed.
+
+    Attributes
+    ----------
+    passed : bool
+        Whether the check passed.
+    p_value : float
+        A bound on the chance that a right sampler looks this bad. It is 0 for a fault
+        that needs no statistics, and NaN where nothing random was tested.
+    hints : tuple of str
+        What the evidence suggests is wrong. A failure has at least one.
+    """
+
+    passed: bool
+    p_value: float
+    hints: tuple[str, ...]
+    _summary: str = ""
+    _evidence: tuple[Floats, Floats, Target] | None = None
+
+    @classmethod
+    def _unattempted(cls) -> "Report":
+        return cls(False, math.nan, (_NOT_YET,))
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def _headline(self) -> str:
+        return (
+            f"{'Passed.' if self.passed else 'Not right yet.'} {self._summary}".strip()
+        )
+
+    def __repr__(self) -> str:
+        if self.hints == (_NOT_YET,):
+            return _NOT_YET
+        hints = [
+            textwrap.fill(f"- {h}", 80, subsequent_indent="  ") for h in self.hints
+        ]
+        return "\n".join([textwrap.fill(self._headline(), 80), *hints])
+
+    def _repr_html_(self) -> str | None:
+        if self._evidence is None:
+            return None
+        hints = "".join(f"<li>{html.escape(hint)}</li>" for hint in self.hints)
+        return (
+            f'<div class="mcsim-report"><p><b>{html.escape(self._headline())}</b></p>'
+            + (f"<ul>{hints}</ul>" if hints else "")
+            + '<img style="max-width:100%" alt="A histogram of the draws against the '
+            "target, and the ratio of observed to expected counts, which "
+            f'{"stays near" if self.passed else "should stay near"} 1." '
+            f'src="data:image/png;base64,{_picture(*self._evidence)}"></div>'
+        )
+
+
+def _picture(x: Floats, u: Floats, target: Target) -> str:
+    """The sample against the target, as a PNG in base 64."""
+    import matplotlib.style
+    from matplotlib.figure import Figure
+    from PIL import Image
+
+    from mcsim.plot import COLORS
+
+    q = np.r_[target.quantile([0.002, 0.25, 0.75, 0.998]), np.quantile(x, [0.25, 0.75])]
+    reach = 4 * (q[2] - q[1]) or np.inf
+    low = min(max(min(q[0], np.quantile(x, 0.002)), q[1] - reach), q[4])
+    high = max(min(max(q[3], np.quantile(x, 0.998)), q[2] + reach), q[5])
+    edges = np.linspace(low, high if high > low else low + 1, 51)
+    if target.discrete:
+        step = np.ceil((high - low + 1) / 50)
+        edges = np.arange(np.floor(low), high + step + 1, step)[:52] - 0.5
+    expected = np.diff(
+        target.cdf(np.floor(edges) if target.discrete else edges).clip(0, 1)
+    )
+    seen = np.histogram(x, edges)[0] / len(x)
+    ratio = np.histogram(u, 40, (0, 1))[0] * 40 / len(u)
+    noise = 3 * np.sqrt(39 / len(u))
+
+    raw, packed = io.BytesIO(), io.BytesIO()
+    with matplotlib.style.context("default"):
+        figure = Figure(figsize=(7.4, 2.4), dpi=100)
+        figure.subplots_adjust(0.09, 0.19, 0.98, 0.96, wspace=0.3)
+        left, right = figure.subplots(1, 2)
+        line: dict[str, Any] = {"color": COLORS["target"], "linewidth": 1.5}
+        left.stairs(seen, edges, fill=True, color=COLORS["sample"], label="your draws")
+        left.stairs(expected, edges, label="target", **line)
+        left.set(xlabel="value", ylabel="share of draws")
+        left.legend(frameon=False)
+        right.axhspan(1 - noise, 1 + noise, color=COLORS["guide"], alpha=0.25, lw=0)
+        right.plot((np.arange(40) + 0.5) / 40, ratio, ".", color=COLORS["accepted"])
+        right.set(xlabel="target's cdf (grey: chance)", ylabel="seen / expected")
+        figure.savefig(raw, format="png")
+    picture = Image.open(raw).convert("RGB").point(lambda v: 17 * round(v / 17))
+    picture.save(packed, "png")
+    return base64.b64encode(packed.getvalue()).decode()

@@ -1,0 +1,47 @@
+"""``make pdf``: typeset the book with XeLaTeX."""
+
+import re
+import shutil
+import subprocess
+
+from tools import BUILD, ToolError, book
+
+_INSTALL = """Typesetting needs {}, which is not installed. On Debian or Ubuntu:
+
+  apt install texlive-xetex texlive-latex-extra texlive-fonts-recommended \\
+    fonts-freefont-otf fonts-dejavu-core latexmk xindy tex-gyre
+
+Elsewhere, install TeX Live or MacTeX in full."""
+
+# What TeX only mentions in its log, though a reader would see it on the page.
+_FLAWS = re.compile(
+    r"^Missing character.*|.*(?:Reference|Hyper reference) .* undefined.*"
+    r"|^Overfull \\hbox \((?:[2-9]\d|\d{3,})\..*",
+    re.MULTILINE,
+)
+
+
+def main(arguments: list[str]) -> None:
+    """Write _build/mcsim.pdf. Each exercise stands with its solution, or else alone."""
+    solutions = book.wants_solutions(arguments)
+    for program in ("xelatex", "latexmk"):
+        if not shutil.which(program):
+            raise ToolError(_INSTALL.format(program))
+    work = BUILD / "pdf"
+    shutil.rmtree(work, ignore_errors=True)
+    files, _ = book.sources(solutions, on_paper=True)
+    book.mirror(files, work / "source")
+    book.run_sphinx(work / "source", work, "latex")
+
+    folder = work / "_build" / "latex"
+    command = ["latexmk", "-xelatex", "-halt-on-error", "-interaction=nonstopmode"]
+    done = subprocess.run([*command, "mcsim.tex"], cwd=folder, capture_output=True)
+    log = (folder / "mcsim.log").read_text("utf-8", errors="replace")
+    if missing := re.search(r"File `(.*?)' not found|font \"(.*?)\" cannot", log):
+        raise ToolError(_INSTALL.format(missing[1] or missing[2]))
+    if done.returncode:
+        raise ToolError(f"TeX failed:\n{log[max(log.find(chr(10) + '!'), 0) :][:1500]}")
+    shutil.copyfile(folder / "mcsim.pdf", BUILD / "mcsim.pdf")
+    if flaws := _FLAWS.findall(log):
+        raise ToolError("\n".join([f"{BUILD / 'mcsim.pdf'} has flaws:", *flaws]))
+    print(f"The book is at {BUILD / 'mcsim.pdf'}")
