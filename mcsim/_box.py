@@ -1,0 +1,122 @@
+"""Finding and verifying the box of the ratio-of-uniforms method."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcsim._density import Density
+from mcsim._supremum import MISSED, SLACK, Peak, Search, constant
+from mcsim._types import Floats
+from mcsim._validate import finite_array
+
+
+class Box(NamedTuple):
+    """A box (a, b, c), and its b and c once f is rescaled so that a = 1.
+
+    Drawing uses the rescaled box, which neither underflows nor overflows.
+    """
+
+    bounds: tuple[float, float, float]
+    log_a: float
+    bottom: float
+    top: float
+
+    def root(self, f: Density, x: Floats, degree: float) -> Floats:
+        """The root of the rescaled f."""
+        if degree == 2 and abs(self.log_a) < 300:  # The usual case needs no logs.
+            root = np.sqrt(f(x))
+            return root if self.log_a == 0 else np.divide(root, self.bounds[0], root)
+        return np.exp(f.log(x) / degree - self.log_a)
+
+    def check(self, x: Floats, u: Floats, v: Floats) -> None:
+        """Raise if a point (u, v) of the region's boundary is outside the box."""
+        margin = SLACK * (self.top - self.bottom)
+        low, high = self.bottom - margin, self.top + margin
+        if u.max() <= 1 + SLACK and low <= v.min() and v.max() <= high:
+            return
+        if (outside := (u > 1 + SLACK) | (v < low) | (v > high)).any():
+            raise ValueError(
+                f"The box is wrong: at the proposal x = {x[outside][0]:.9g}, the region "
+                f"reaches outside it. {MISSED}"
+            )
+
+
+def bounding_box(
+    search: Search, shift: float, r: float, given: Any, validate: bool
+) -> Box:
+    """The smallest box around the region, or a given one that contains it."""
+    if given is not None:
+        given = _read(given)
+        if not validate:
+            return _rescaled(given, r)
+    height = search.supremum(search.density.log)
+    if height.log == math.inf:
+        raise ValueError(
+            f"The region is unbounded, because f grows without bound {height.place}. No "
+            "shift or r mends that: use NumericalInversion."
+        )
+    left, right = _reach(search, shift, r)
+    for side in left, right:
+        if side.log == math.inf:
+            raise ValueError(
+                f"The region is unbounded at r = {r:g}, because |x| f(x)^{r / (r + 1):.3g}"
+                f" grows without bound {side.place}. {_larger_r(search, shift, r)}"
+            )
+    log_a = height.log / (r + 1)
+    a, b, c = constant(log_a), 0.0 - constant(left.log), constant(right.log)
+    if given is None:
+        if max(abs(log_a), abs(r * log_a)) < 300:
+            return _rescaled((a, b, c), r)
+        bottom, top = (constant(side.log - r * log_a) for side in (left, right))
+        return Box((a, b, c), log_a, -bottom, top)
+    spare = 1e-12 * (c - b)  # A side that should be 0 may be 1e-17 instead.
+    short = [
+        given[0] < a * (1 - SLACK),
+        given[1] > b * (1 - SLACK) + spare,
+        given[2] < c * (1 - SLACK) - spare,
+    ]
+    if any(short):
+        names = " and ".join(name for name, s in zip("abc", short, strict=True) if s)
+        raise ValueError(
+            f"bounds={given} is too small in {names}, so it would cut off part of the "
+            f"region. The smallest box is (a, b, c) = ({a:.9g}, {b:.9g}, {c:.9g}). Use "
+            "that, or leave bounds to be found."
+        )
+    return _rescaled((max(given[0], a), min(given[1], b), max(given[2], c)), r)
+
+
+def _reach(search: Search, shift: float, r: float) -> tuple[Peak, Peak]:
+    """The suprema of |x - shift| f^(r / (r + 1)) on each side of the shift."""
+
+    def curve(x: Floats) -> Floats:
+        return np.log(np.abs(x - shift)) + r / (r + 1) * search.density.log(x)
+
+    return search.supremum(curve, high=shift), search.supremum(curve, low=shift)
+
+
+def _larger_r(search: Search, shift: float, r: float) -> str:
+    for larger in 1, 2, 3, 5, 10:
+        if larger > r and max(_reach(search, shift, larger)).log < math.inf:
+            return f"The tail needs a larger r: try r={larger}."
+    return "The tail needs a much larger r: use NumericalInversion instead."
+
+
+def _read(bounds: Any) -> tuple[float, float, float]:
+    values = finite_array("bounds", bounds)
+    if values.shape != (3,) or values[0] <= 0 or values[1] >= values[2]:
+        raise ValueError(
+            f"bounds must be (a, b, c) with a > 0 and b < c, not {bounds}."
+        )
+    a, b, c = values.tolist()
+    return a, b, c
+
+
+def _rescaled(bounds: tuple[float, float, float], r: float) -> Box:
+    a, b, c = bounds
+    if abs(r * math.log(a)) > 700:
+        raise ValueError(
+            f"a**r is beyond the range of a float for a = {a:g}. Rescale the density, "
+            "or leave bounds to be found."
+        )
+    return Box(bounds, math.log(a), b / a**r, c / a**r)

@@ -1,0 +1,165 @@
+r"""The ratio-of-uniforms method (chapters 10 and 11).
+
+If :math:`(U, V)` is uniform on :math:`C = \{0 < u \le \sqrt{f(v/u)}\}`, then
+:math:`V/U` has density proportional to :math:`f`. The region has area
+:math:`\int f / 2`, and lies in the box :math:`(0, a) \times (b, c)` with
+
+.. math:: a = \sup \sqrt f, \quad b = \inf x \sqrt f, \quad c = \sup x \sqrt f.
+
+Here :math:`c` is the top of the box, and not the constant of accept–reject. With a
+shift :math:`m` and a power :math:`r`, the draw is :math:`X = V/U^r + m` and the region
+is :math:`0 < u \le f(x)^{1/(r+1)}`, of area :math:`\int f / (r + 1)`.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+from numpy.random import Generator
+
+from mcsim._blocks import fill_by_rejection, open_uniform
+from mcsim._box import bounding_box
+from mcsim._density import Density
+from mcsim._supremum import Search, constant
+from mcsim._trace import Trace, trace_length
+from mcsim._types import Floats, Mask, Seed, Size
+from mcsim._validate import finite, positive
+
+
+class RatioOfUniforms:
+    r"""Draw from a density as the ratio of the coordinates of a uniform point.
+
+    Parameters
+    ----------
+    pdf : callable or SciPy distribution, optional
+        The target :math:`f`. It need not be normalised or vectorised.
+    logpdf : callable, optional
+        :math:`\log f`, in place of `pdf`.
+    support : (float, float), optional
+        Where :math:`f` lives: by default a distribution's own support, or the line.
+    bounds : (float, float, float), optional
+        The box :math:`(a, b, c)`, for :math:`f` as you scaled it. By default it is
+        found. A side that falls short is refused, unless it is within 5e-6 of the
+        true one, as rounding to six digits leaves it. It is then moved out.
+    shift : float or "mode", default 0
+        The point :math:`m`. Moving it to the mode keeps the region compact when the
+        mass is far from 0.
+    r : float, default 1
+        The power :math:`r > 0`. A tail like :math:`|x|^{-p}` needs
+        :math:`r \ge 1/(p - 1)`.
+    center : float, optional
+        A point where :math:`f` has mass, for a density that is hard to locate.
+    validate : bool, default True
+        With False, `bounds` are used as given and never checked. Wrong ones then give
+        draws from the wrong law, without complaint.
+
+    Attributes
+    ----------
+    a, b, c : float
+        The box: :math:`a = \sup f^{1/(r+1)}`, and :math:`b \le 0 \le c` bound
+        :math:`(x - m) f^{r/(r+1)}`. With `logpdf` they may underflow or overflow,
+        which does not affect the draws.
+    shift, r : float
+        The shift, as a number, and the power.
+    acceptance_probability : float
+        :math:`\int f / ((r + 1)\,a\,(c - b))`, by quadrature. Wrong bounds can put it
+        above 1.
+
+    Raises
+    ------
+    ValueError
+        If the region is unbounded, or `bounds` do not contain it.
+
+    Notes
+    -----
+    No search finds every spike: one under a thousandth as wide as the bulk may be
+    missed, unless `center` points to it. Each proposal is therefore checked again
+    while drawing, and one that shows the box to be wrong raises.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> sampler = RatioOfUniforms(lambda x: np.exp(-x), support=(0, np.inf))
+    >>> sampler
+    RatioOfUniforms(a=1, b=0, c=0.735759, acceptance_probability=0.67957)
+    >>> print(f"{sampler.sample(100_000, rng=1).mean():.1f}")
+    1.0
+    """
+
+    def __init__(
+        self,
+        pdf: Callable[[Any], Any] | Any = None,
+        *,
+        logpdf: Callable[[Any], Any] | None = None,
+        support: tuple[float, float] | None = None,
+        bounds: tuple[float, float, float] | None = None,
+        shift: float | Literal["mode"] = 0.0,
+        r: float = 1.0,
+        center: float | None = None,
+        validate: bool = True,
+    ) -> None:
+        self._f = Density(pdf, logpdf=logpdf, support=support)
+        self._validate = validate
+        self.r = positive("r", r)
+        if isinstance(shift, str) and shift != "mode":
+            raise ValueError(f'shift must be a number or "mode", not {shift!r}.')
+        search = Search(self._f, center)
+        self.shift = search.mode() if isinstance(shift, str) else finite("shift", shift)
+        self._box = box = bounding_box(search, self.shift, self.r, bounds, validate)
+        self.a, self.b, self.c = box.bounds
+        log_area = (self.r + 1) * box.log_a + math.log(box.top - box.bottom)
+        log_region = search.survey.log_mass - math.log1p(self.r)
+        self.acceptance_probability = constant(log_region - log_area, 9)
+
+    def __repr__(self) -> str:
+        moved = f"shift={self.shift:.9g}, " if self.shift else ""
+        power = f"r={self.r:g}, " if self.r != 1 else ""
+        return (
+            f"RatioOfUniforms(a={self.a:.6g}, b={self.b:.6g}, c={self.c:.6g}, {moved}"
+            f"{power}acceptance_probability={self.acceptance_probability:.6g})"
+        )
+
+    def sample(self, size: Size, *, rng: Seed = None) -> Floats:
+        """Return an array of shape `size`, drawn with the generator or seed `rng`."""
+        return fill_by_rejection(
+            size,
+            self._propose,
+            rng,
+            acceptance=min(self.acceptance_probability, 1),
+            remedy='Give shift="mode" and leave the bounds to be found. If that is not '
+            "enough, use NumericalInversion.",
+        )
+
+    def trace(self, proposals: int, *, rng: Seed = None) -> Trace:
+        """Throw `proposals` points at the box, and record them all.
+
+        The result has ``accepted``, ``acceptance_rate`` and ``points``, whose rows
+        are :math:`(u, v)`.
+        """
+        u, v = self._throw(trace_length(proposals), np.random.default_rng(rng))
+        unit = constant(self.r * self._box.log_a)
+        return Trace(np.column_stack([self.a * u, unit * v]), self._test(u, v)[1])
+
+    def _propose(self, count: int, rng: Generator) -> tuple[Floats, Mask]:
+        return self._test(*self._throw(count, rng))
+
+    def _throw(self, count: int, rng: Generator) -> tuple[Floats, Floats]:
+        """Throw points at the box, with f rescaled so that a = 1."""
+        u, v = open_uniform(count, rng), rng.random(count)
+        v *= self._box.top - self._box.bottom
+        v += self._box.bottom
+        return u, v
+
+    def _test(self, u: Floats, v: Floats) -> tuple[Floats, Mask]:
+        """The ratios, and which of their points lie in the region."""
+        r, box = self.r, self._box
+        with np.errstate(all="ignore"):
+            ratio = v / (u if r == 1 else u**r)
+            x = ratio + self.shift if self.shift else ratio
+            # The ray through (u, v) leaves the region at (edge_u, edge_v).
+            edge_u = box.root(self._f, x, r + 1)
+            if self._validate:
+                edge_v = ratio * (edge_u if r == 1 else edge_u**r)
+                box.check(x, edge_u, edge_v)
+        return x, u <= edge_u

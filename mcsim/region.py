@@ -1,0 +1,117 @@
+r"""Uniform points in a region, by rejection from a box (chapter 9).
+
+A uniform point of a box, kept when it falls in a subset, is uniform on the subset. The
+share that is kept is the subset's volume over the box's, so it collapses with the
+dimension: a ball fills 79% of its square, but only 0.25% of its ten-dimensional cube.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from mcsim._blocks import BLOCK, fill_by_rejection
+from mcsim._trace import Trace, trace_length
+from mcsim._types import Floats, Mask, Seed, Size
+from mcsim._validate import finite_array
+
+_PILOT = 2 * 10**7  # The most coordinates that the pilot run draws.
+
+
+class UniformRegion:
+    """Draw uniform points from the part of a box where `contains` is true.
+
+    Parameters
+    ----------
+    contains : callable
+        Takes an ``(n, d)`` array, with a point in each row, and returns ``n`` booleans.
+    box : array_like
+        A ``(low, high)`` for each of the ``d`` axes. Any part of the region outside
+        the box is left out.
+
+    Raises
+    ------
+    ValueError
+        If the region is empty, or so small that a pilot run of 2e7 / ``d`` points
+        misses it. The pilot has a seed of its own, and stops at its 100th hit.
+
+    Examples
+    --------
+    >>> disc = UniformRegion(lambda p: (p**2).sum(axis=1) <= 1, [(-1, 1), (-1, 1)])
+    >>> disc.sample(1000, rng=1).shape
+    (1000, 2)
+    >>> round(4 * disc.trace(100_000, rng=1).acceptance_rate, 1)
+    3.1
+    """
+
+    def __init__(self, contains: Callable[[Floats], Any], box: ArrayLike) -> None:
+        if not callable(contains):
+            raise TypeError(f"contains must be a function of points, not {contains!r}.")
+        sides = np.atleast_2d(finite_array("box", box))
+        if sides.ndim != 2 or sides.shape[1] != 2 or not len(sides):
+            raise ValueError(
+                "box must hold a (low, high) for each axis, such as [(0, 1), (0, 2)], "
+                f"but has shape {sides.shape}."
+            )
+        for low, high in sides.tolist():
+            if not 0 < high - low < math.inf:
+                raise ValueError(
+                    "Each side of box needs low < high and a finite length, but one is "
+                    f"({low}, {high})."
+                )
+        self._contains, self._box = contains, sides
+        self._low, self._width = sides[:, 0], sides[:, 1] - sides[:, 0]
+        self._share = self._pilot()
+
+    def __repr__(self) -> str:
+        return f"UniformRegion(box={[tuple(side) for side in self._box.tolist()]})"
+
+    def sample(self, size: Size, *, rng: Seed = None) -> Floats:
+        """Return points in an array of shape ``(*size, d)``, drawn with `rng`."""
+        return fill_by_rejection(
+            size,
+            self._propose,
+            rng,
+            acceptance=self._share,
+            event=self._low.shape,
+            remedy="Fit the box more tightly around the region.",
+        )
+
+    def trace(self, proposals: int, *, rng: Seed = None) -> Trace:
+        """Throw `proposals` points at the box, and record them all.
+
+        The result has ``points``, of shape ``(proposals, d)``, ``accepted`` and
+        ``acceptance_rate``.
+        """
+        generator = np.random.default_rng(rng)
+        return Trace(*self._propose(trace_length(proposals), generator))
+
+    def _propose(self, count: int, rng: Generator) -> tuple[Floats, Mask]:
+        """Throw points at the box and mark those that land in the region."""
+        points = self._low + self._width * rng.random((count, len(self._low)))
+        inside = np.asarray(self._contains(points.copy()))
+        if inside.shape not in [(count,), (count, 1)] or inside.dtype != bool:
+            raise ValueError(
+                "contains must return one boolean for each row, but for an array of "
+                f"shape {points.shape} it gave {inside.dtype.name} values of shape "
+                f"{inside.shape}. Write it with columns, as in p[:, 0] < p[:, 1]."
+            )
+        return points, inside.reshape(count)
+
+    def _pilot(self) -> float:
+        """Estimate the region's share of the box, which sizes and limits each call."""
+        rng, d = np.random.default_rng(0), len(self._low)
+        count = max(BLOCK // d, d + 1)  # Never d, so that a wrong axis shows.
+        hits = thrown = 0
+        while hits < 100 and thrown * d < _PILOT:
+            hits += int(self._propose(count, rng)[1].sum())
+            thrown += count
+        if not hits:
+            raise ValueError(
+                f"None of {thrown:,} points of the box lies in the region, so it is "
+                "empty or too small to hit. Check contains, or fit the box more tightly."
+            )
+        return hits / thrown

@@ -1,0 +1,109 @@
+"""AdaptiveRejection: its hull, its draws and its refusals."""
+
+import math
+
+import numpy as np
+import pytest
+from numpy import exp, inf, log
+from scipy import stats
+
+from mcsim import AdaptiveRejection, adaptive_rejection
+from tests.package.support import assert_follows, assert_share
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        stats.norm(),
+        stats.norm(1e6),
+        stats.norm(0, 1e-6),
+        stats.norm(0, 1e8),
+        stats.expon(),
+        stats.laplace(0.3),
+        stats.uniform(2, 3),
+        stats.triang(0.3),
+        stats.gamma(1.01),
+        stats.gamma(500),
+        stats.beta(2.7, 6.3),
+        stats.logistic(),
+        stats.gumbel_l(),
+        stats.truncnorm(38, inf),
+    ],
+    ids=lambda law: f"{law.dist.name}{law.args}",
+)
+def test_log_concave_laws(law):
+    sampler = AdaptiveRejection(law)
+    assert 0.999 < sampler.acceptance_probability <= 1
+    assert_follows(sampler.sample(50_000, rng=1), law.cdf)
+
+
+@pytest.mark.parametrize(
+    ("options", "law"),
+    [
+        (
+            {"pdf": lambda x: x**4 * math.exp(-x / 3.5), "support": (0, inf)},
+            stats.gamma(5, scale=3.5),
+        ),
+        ({"pdf": lambda x: math.exp(-x) if x > 2 else 0}, stats.expon(2)),
+        ({"pdf": lambda x: 1.0 * (abs(x) < 1)}, stats.uniform(-1, 2)),
+        (
+            {"pdf": lambda x: (1 - exp(-x)) * exp(-x), "support": (0, inf)},
+            stats.exponweib(2, 1),
+        ),
+        (
+            {"logpdf": lambda t: 1200 * log(t) + 800 * log(1 - t), "support": (0, 1)},
+            stats.beta(1201, 801),
+        ),
+    ],
+)
+def test_densities_as_people_type_them(options, law):
+    assert_follows(AdaptiveRejection(**options).sample(30_000, rng=1), law.cdf)
+
+
+def test_a_coarse_hull_is_exact_too(monkeypatch):
+    """A tight hull would hide a fault in the rejection step."""
+    monkeypatch.setattr(adaptive_rejection, "_GAP", 1.0)
+    law = stats.gamma(3)
+    sampler = AdaptiveRejection(law)
+    assert sampler.acceptance_probability < 0.8
+    assert_follows(sampler.sample(100_000, rng=1), law.cdf)
+    trace = sampler.trace(100_000, rng=1)
+    x, height = trace.points.T
+    assert np.array_equal(trace.accepted, height <= law.pdf(x))
+    assert_share(trace.accepted, sampler.acceptance_probability)
+
+
+def test_the_squeeze_spares_the_density():
+    calls = []
+    sampler = AdaptiveRejection(logpdf=lambda x: calls.append(np.size(x)) or -x * x)
+    calls.clear()
+    sampler.sample(100_000, rng=1)
+    assert 0 < sum(calls) < 160  # At most 100 are expected: six deviations fewer.
+
+
+@pytest.mark.parametrize(
+    "pdf",
+    [
+        lambda x: exp(-x * x / 2) + exp(-((x - 50) ** 2) / 2),
+        lambda x: exp(-x * x / 2) + exp(-((x - 2.1) ** 2) / 2),
+        lambda x: exp(-x * x / 2) * (1 + 0.01 * (x > 1)),
+        lambda x: exp(-x * x / 2) * (abs(x - 1) > 0.01),
+        stats.cauchy(),
+        stats.t(200),
+        stats.lognorm(0.2),
+        stats.gamma(0.99),
+        stats.beta(0.5, 0.5),
+    ],
+)
+def test_densities_that_are_not_log_concave(pdf):
+    with pytest.raises(ValueError, match="not log-concave near x = "):
+        AdaptiveRejection(pdf)
+
+
+@pytest.mark.parametrize("change", [-1, 1])
+def test_a_proposal_that_refutes_the_hull_raises(change):
+    level = [0]
+    sampler = AdaptiveRejection(logpdf=lambda x: level[0] - x * x)
+    level[0] = change
+    with pytest.raises(ValueError, match="not log-concave"):
+        sampler.sample(100_000, rng=1)
