@@ -1,9 +1,10 @@
 """Time each sampler beside its peer, and print the results as Markdown.
 
 ``python -m tools bench [NAME ...]``. A name is a part of the report (ratios, set-up,
-calls, scaling, import) or a sampler (normal, Alias, ...). The default is everything.
+profile, calls, scaling, import) or a sampler (normal, Alias, ...). The default is all.
 """
 
+import math
 import os
 import platform
 import subprocess
@@ -18,6 +19,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from mcsim._blocks import BLOCK
 from tools import ROOT, ToolError
 from tools import bench_jobs as jobs
 
@@ -94,16 +96,33 @@ def _set_up(names: Sequence[str], rng: np.random.Generator) -> Rows:
         )
 
 
+def _profile(names: Sequence[str], rng: np.random.Generator) -> Rows:
+    yield "`RatioOfUniforms`, step by step", "ns a draw"
+    if "RatioOfUniforms" in names:
+        steps = jobs.ratio_profile(rng, BLOCK)
+        blocks = math.ceil(DRAWS / jobs.RATIO_ACCEPTANCE / BLOCK)
+        calls = [partial(_repeat, step, blocks) for step in steps.values()]
+        whole = partial(jobs.sampler("RatioOfUniforms", rng), DRAWS)
+        *times, total = best_times([*calls, whole], ROUNDS)
+        rest = "the rest: checks of density and box, and writing the output"
+        for step, seconds in zip(
+            [*steps, rest], [*times, total - sum(times)], strict=True
+        ):
+            yield step, f"{1e9 * seconds / DRAWS:.1f}"
+
+
+def _repeat(call: Callable[[], Any], times: int) -> None:
+    for _ in range(times):
+        call()
+
+
 def _calls(names: Sequence[str], rng: np.random.Generator) -> Rows:
     memory = f"peak memory over output, {MEMORY_DRAWS:,} numbers (goal 1.2)"
     yield "sampler", "10 draws, µs (goal 100)", memory
 
-    def repeat(draw: jobs.Draw) -> None:
-        for _ in range(SMALL_CALLS):
-            draw(10)
-
     draws = [jobs.sampler(name, rng) for name in names]
-    times = best_times([partial(repeat, draw) for draw in draws], ROUNDS)
+    calls = [partial(_repeat, partial(draw, 10), SMALL_CALLS) for draw in draws]
+    times = best_times(calls, ROUNDS)
     for name, draw, seconds in zip(names, draws, times, strict=True):
         peak = peak_over_output(partial(draw, MEMORY_DRAWS // draw(1).size))
         yield f"`{name}`", f"{1e6 * seconds / SMALL_CALLS:.0f}", f"{peak:.2f}"
@@ -142,6 +161,7 @@ def _import(names: Sequence[str], rng: np.random.Generator) -> Rows:
 PARTS = {
     "ratios": _ratios,
     "set-up": _set_up,
+    "profile": _profile,
     "calls": _calls,
     "scaling": _scaling,
     "import": _import,

@@ -48,7 +48,8 @@ class _Normal:
 class _Gamma:
     """A pdf and nothing else, so that SciPy starts from what mcsim does."""
 
-    pdf = staticmethod(GAMMA.pdf)
+    def pdf(self, x: float) -> float:
+        return GAMMA.pdf(x) if x < math.inf else 0.0
 
 
 def _scipy_inversion(rng: Generator) -> Any:
@@ -223,3 +224,20 @@ SET_UP_GOAL = 10
 def set_ups(rng: Generator) -> list[Callable[[], Any]]:
     """Our set-up of numerical inversion, and SciPy's."""
     return [METHODS["NumericalInversion"], partial(_scipy_inversion, rng)]
+
+
+def ratio_profile(rng: Generator, count: int) -> dict[str, Callable[[], Any]]:
+    """The steps that ratio-of-uniforms cannot avoid, on a block of proposals."""
+    u, v = 1 - rng.random(count), rng.uniform(-BOX_EDGE, BOX_EDGE, count)
+    x = v / u
+    f = _kernel(x)
+    accepted = u * u <= f
+    return {
+        "two uniforms": lambda: (rng.random(count), rng.random(count)),
+        "the user's density": lambda: _kernel(x),
+        "scaling, ratio and test": lambda: ((2 * v - 1) / u, u * u <= f),
+        "gathering the accepted": lambda: x.compress(accepted),
+    }
+
+
+RATIO_ACCEPTANCE = math.sqrt(math.pi * math.e) / 4

@@ -1,7 +1,9 @@
 """What every sampler promises, whatever its method."""
 
+import importlib
 import multiprocessing
 import pickle
+import pkgutil
 import random
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -87,8 +89,13 @@ def call(draw, rng, size=1000):
 
 
 def test_no_public_sampler_is_left_out():
-    public = [name for name in dir(mcsim) if name[0].isupper()]
-    classes = {name for name in public if hasattr(getattr(mcsim, name), "sample")}
+    homes = [m.name for m in pkgutil.iter_modules(mcsim.__path__) if m.name[0] != "_"]
+    classes = {
+        name
+        for home in homes
+        for name, value in vars(importlib.import_module(f"mcsim.{home}")).items()
+        if name[0].isupper() and hasattr(value, "sample")
+    }
     assert classes == set(METHODS)
 
 

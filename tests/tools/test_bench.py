@@ -48,6 +48,12 @@ def test_every_sampler_has_a_row(tiny, capsys):
     assert all(f"| `{name}` |" in printed for name in bench_jobs.SAMPLERS)
 
 
+def test_the_profile_accounts_for_the_whole_call(tiny, capsys):
+    bench.report(["profile"])
+    cells = [line.split("|")[2] for line in capsys.readouterr().out.splitlines()[4:]]
+    assert sum(map(float, cells)) == 1e9 / bench.DRAWS  # One tick of the stub clock.
+
+
 def test_an_unknown_name_lists_the_choices():
     with pytest.raises(ToolError, match=r"'alias'.*scaling.*Alias"):
         bench.report(["alias"])
