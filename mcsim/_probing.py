@@ -125,7 +125,8 @@ class Ladder(NamedTuple):
                 y[2] - y[4],
                 (y[10] - y[14]) / math.log(16),
             )
-        if not (rise > 1e-3 and rise > 0.5 * earlier and 1e-3 < power < 100):
+        least = 1e-3 + 1e-12 * abs(y[0])  # A smaller rise may be rounding.
+        if not (rise > max(least, earlier / 2) and least < power < 100):
             return None
         reach = float(self.x[first + 10] - self.site)
         if power > 1 - 1e-9:
