@@ -22,24 +22,36 @@ class Box(NamedTuple):
     bottom: float
     top: float
 
-    def root(self, f: Density, x: Floats, degree: float) -> Floats:
-        """The root of the rescaled f."""
-        if degree == 2 and abs(self.log_a) < 300:  # The usual case needs no logs.
-            root = np.sqrt(f(x))
-            return root if self.log_a == 0 else np.divide(root, self.bounds[0], root)
-        return np.exp(f.log(x) / degree - self.log_a)
+    def root(self, f: Density, x: Floats, degree: float, validate: bool) -> Floats:
+        """The root of the rescaled f, which must not be above 1."""
+        root = f.raw(x)
+        if degree == 2 and not f.in_logs:  # The usual case needs no logs.
+            root = np.sqrt(root)
+            if self.log_a:
+                root *= math.exp(-self.log_a)
+        else:
+            root = np.exp((root if f.in_logs else np.log(root)) / degree - self.log_a)
+        if not root.max() <= 1 + SLACK:  # Too high, or the formula has broken down.
+            root = np.exp(f.log(x) / degree - self.log_a)
+            if validate and root.max() > 1 + SLACK:
+                raise _refuted(x[root.argmax()])
+        return root
 
-    def check(self, x: Floats, u: Floats, v: Floats) -> None:
-        """Raise if a point (u, v) of the region's boundary is outside the box."""
+    def check_sides(self, x: Floats, v: Floats) -> None:
+        """Raise if the region reaches a v that is outside the box."""
         margin = SLACK * (self.top - self.bottom)
         low, high = self.bottom - margin, self.top + margin
-        if u.max() <= 1 + SLACK and low <= v.min() and v.max() <= high:
-            return
-        if (outside := (u > 1 + SLACK) | (v < low) | (v > high)).any():
-            raise ValueError(
-                f"The box is wrong: at the proposal x = {x[outside][0]:.9g}, the region "
-                f"reaches outside it. {MISSED}"
-            )
+        if not low <= v.min() <= v.max() <= high:
+            outside = (v < low) | (v > high)  # Not NaN, which is ∞ times 0.
+            if outside.any():
+                raise _refuted(x[outside][0])
+
+
+def _refuted(x: float) -> ValueError:
+    return ValueError(
+        f"The box is wrong: at the proposal x = {x:.9g}, the region reaches outside "
+        f"it. {MISSED}"
+    )
 
 
 def bounding_box(
@@ -53,15 +65,16 @@ def bounding_box(
     height = search.supremum(search.density.log)
     if height.log == math.inf:
         raise ValueError(
-            f"The region is unbounded, because f grows without bound {height.place}. No "
-            "shift or r mends that: use NumericalInversion."
+            f"The region is unbounded, because f grows without bound {height.place}. "
+            "No shift or r mends that: use NumericalInversion."
         )
     left, right = _reach(search, shift, r)
     for side in left, right:
         if side.log == math.inf:
             raise ValueError(
-                f"The region is unbounded at r = {r:g}, because |x| f(x)^{r / (r + 1):.3g}"
-                f" grows without bound {side.place}. {_larger_r(search, shift, r)}"
+                f"The region is unbounded at r = {r:g}, because "
+                f"|x| f(x)^{r / (r + 1):.3g} grows without bound {side.place}. "
+                + _larger_r(search, shift, r)
             )
     log_a = height.log / (r + 1)
     a, b, c = constant(log_a), 0.0 - constant(left.log), constant(right.log)

@@ -9,18 +9,20 @@ from mcsim._types import Floats
 def not_concave(x: float) -> ValueError:
     """The refusal of a density whose logarithm bends upwards near x."""
     return ValueError(
-        f"The density is not log-concave near x = {x:.6g}, and adaptive rejection needs "
-        "log f to be concave everywhere. A second mode, a gap, a pole or a tail heavier "
+        f"The density is not log-concave near x = {x:.6g}, as adaptive rejection "
+        "needs it to be everywhere. A second mode, a gap, a pole or a tail heavier "
         "than an exponential's rules it out. Use NumericalInversion."
     )
 
 
 def first_knots(search: Search) -> tuple[Floats, float, float]:
     """Knots across the mass of a log-concave density, and the ends of its support."""
-    x, y = search.x, search.log_f
-    if y.max() == np.inf:
-        raise not_concave(x[y.argmax()])
-    _check_chords(search)
+    peak = search.supremum(search.density.log)
+    if peak.log == np.inf:
+        raise not_concave(peak.where)
+    clean = (search.x >= peak.span[0]) & (search.x <= peak.span[1])
+    x, y = search.x[clean], search.log_f[clean]
+    _check_chords(search, x, y)
     bulk = np.flatnonzero(y > y.max() - 20)
     first, last = x[max(bulk[0] - 1, 0)], x[min(bulk[-1] + 1, len(x) - 1)]
     knots = np.unique(np.linspace(first, last, 9))
@@ -37,16 +39,16 @@ def first_knots(search: Search) -> tuple[Floats, float, float]:
     return knots, float(low), float(high)
 
 
-def _check_chords(search: Search) -> None:
+def _check_chords(search: Search, x: Floats, log_f: Floats) -> None:
     """Refuse a probe that lies under the chord between two others.
 
     Close neighbours show a small dent, and distant ones a gentle bend.
     """
-    x, y = search.x, search.log_f - search.log_f.max()
+    y = log_f - log_f.max()
     # Where a density falls to 0 at an edge, as 1 - exp(-x) does, its last digits go.
     in_tail = np.isin(np.sign(x - search.survey.mode), search.tails)
     noise = np.where(in_tail, 0, 1e-15 * np.exp(np.minimum(-y, 700)))
-    noise += SLACK + 1e-15 * np.abs(search.log_f).clip(max=1e300)
+    noise += SLACK + 1e-15 * np.abs(log_f)
     for k in 2 ** np.arange((len(x) - 1).bit_length() - 1):
         left, middle, right = slice(-2 * k), slice(k, -k), slice(2 * k, None)
         with np.errstate(all="ignore"):

@@ -1,6 +1,7 @@
 """Quantiles on an interval from the log density alone, for when the cdf is no use."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from mcsim.numerical_inversion import NumericalInversion
 
 _MOST = 2**20  # The most values that a table holds on each side of the mode.
 _NOTHING = -45.0  # The log of a share of the mass that no uniform can resolve.
+_STEPS = np.unique(np.rint(2 ** np.arange(-2, 52, 0.1)))
 
 
 def no_mass(law: Any, low: float, high: float) -> ValueError:
@@ -41,17 +43,24 @@ def tabulated(law: Any, a: float, b: float) -> Any:
     level = float(law.logpdf(near).max())
     if center in (a, b) and -746 < level < -700 and _underflows(law, center, a, b):
         raise no_mass(law, a, b)
-    # Far out, the rounding of a huge logarithm limits the accuracy.
-    tol = max(1e-10, 4e-15 * abs(level)) if math.isfinite(level) else 1e-10
     try:
-        inside = center if a < center < b else None
-        return NumericalInversion(
-            logpdf=law.logpdf, support=(a, b), center=inside, tol=tol
-        )
+        return _invert(law.logpdf, (a, b), center, 4e-15 * abs(level))
     except ValueError as error:
         if level == -math.inf:
             raise no_mass(law, a, b) from error
         raise
+
+
+def _invert(
+    logpdf: Any, support: tuple[float, float], center: float | None, noise: float
+) -> NumericalInversion:
+    """A table as accurate as floats and the rounding of a huge logarithm allow."""
+    tol = min(max(1e-10, noise), 0.01) if math.isfinite(noise) else 1e-10
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The u-error", UserWarning)
+        return NumericalInversion(
+            logpdf=logpdf, support=support, center=center, tol=tol
+        )
 
 
 def _underflows(law: Any, edge: float, a: float, b: float) -> bool:
@@ -122,8 +131,8 @@ class Lattice:
         last = min(np.floor(high - self._offset), np.rint(end - self._offset))
         if first > last:
             raise ValueError(
-                f"The distribution has no value x with {low:.9g} < x ≤ {high:.9g}. Move "
-                "low and high, and note that low itself is left out."
+                f"The distribution has no value x with {low:.9g} < x ≤ {high:.9g}. "
+                "Move low and high, and note that low itself is left out."
             )
         mode = self._mode(first, last, np.floor(known))
         top = self._log_pmf(np.array([mode]))[0]
@@ -137,9 +146,8 @@ class Lattice:
             log_p = self._log_pmf(k) - top
             unfinished = [
                 side
-                for side, edge in ((-1, first), (1, last))
-                if k[::side][-1] != edge
-                and log_p[::side][-16:].max() + math.log(reach) > _NOTHING
+                for side, inner, outer in ((-1, k[0], first), (1, k[-1], last))
+                if inner != outer and self._log_rest(inner, outer) - top > _NOTHING
             ]
             if not unfinished:
                 break
@@ -148,10 +156,8 @@ class Lattice:
             i, ends = (0, (first, k[0])) if side < 0 else (-1, (k[-1], last))
             support = ends[0] - 0.5, ends[1] + 0.5
             smooth = _Interpolated(self._law, self._offset, *ends)
-            tol = max(
-                1e-10, 1e-14 * abs(mode)
-            )  # A log pmf is a sum of terms that size.
-            inverse = NumericalInversion(logpdf=smooth, support=support, tol=tol)
+            # A log pmf is a sum of terms about as large as the mode.
+            inverse = _invert(smooth, support, None, 1e-14 * abs(mode))
             log_mass = survey(Density(logpdf=smooth, support=support)).log_mass
             weights[i], self._beyond[side] = math.exp(log_mass - top), (inverse, *ends)
         return k + self._offset, weights
@@ -159,16 +165,23 @@ class Lattice:
     def _log_pmf(self, k: Floats) -> Floats:
         return np.fmax(self._law.logpdf(k + self._offset), -np.inf)
 
+    def _log_rest(self, inner: float, outer: float) -> float:
+        """Roughly, the log of the mass from inner to outer, second modes included."""
+        steps = _STEPS[abs(outer - inner) >= _STEPS]
+        k = inner + math.copysign(1, outer - inner) * steps
+        if math.isfinite(outer):
+            k, steps = np.append(k, outer), np.append(steps, 1)
+        return float((self._log_pmf(k) + np.log1p(steps)).max())
+
     def _mode(self, first: float, last: float, known: float) -> float:
         """Close in on the most likely value, by grids that spread out from the best."""
-        steps = np.unique(np.rint(2 ** np.arange(-2, 52, 0.25)))
         best = float(np.clip(known, first, last))
         if self._log_pmf(np.array([best]))[0] == -np.inf:
             best = float(
                 np.clip(np.floor(self._law.ppf(np.array([0.5]))[0]), first, last)
             )
         for _ in range(30):
-            k = np.append(best + steps, best - steps).clip(first, last)
+            k = np.append(best + _STEPS, best - _STEPS).clip(first, last)
             best, before = float(k[self._log_pmf(k).argmax()]), best
             if best == before:
                 break

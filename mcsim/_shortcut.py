@@ -1,5 +1,6 @@
 """A distribution whose draws and quantiles are cheap enough for calls of ten values."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -40,6 +41,15 @@ class QuickDistribution(Distribution):
         arguments = (shape.reshape(()) for shape in shapes)
         z = self._law.dist._rvs(*arguments, size=(count,), random_state=rng)
         return z * scale + loc
+
+    def logpdf_inside(self, x: Floats) -> Floats:
+        """log g at points that are known to lie strictly inside the support."""
+        if self._standard:
+            shapes, loc, scale = self._standard
+            y = self._law.dist._logpdf((x - loc) / scale, *shapes) - math.log(scale)
+            if np.shape(y) == x.shape:
+                return y
+        return self.logpdf(x)
 
     def quantile(self, p: Floats, *, upper: bool = False) -> Floats:
         """The points with probability p, in (0, 1), below them or above them."""

@@ -15,8 +15,15 @@ from numpy.random import Generator
 
 from mcsim._blocks import fill_by_rejection, open_uniform
 from mcsim._density import Density
-from mcsim._envelope import Envelope
-from mcsim._supremum import SLACK, constant
+from mcsim._envelope import (
+    Envelope,
+    Proposal,
+    check_squeeze,
+    find_envelope,
+    read_squeeze,
+    squeeze_too_high,
+)
+from mcsim._supremum import SLACK, Search, constant
 from mcsim._trace import Trace, trace_length
 from mcsim._types import Floats, Mask, Seed, Size
 from mcsim._validate import positive
@@ -92,17 +99,20 @@ class AcceptReject:
         validate: bool = True,
     ) -> None:
         self._f = Density(pdf, logpdf=logpdf, support=support)
+        self._g, self._validate = Proposal(proposal), bool(validate)
         given = None if c is None else positive("c", c)
-        self._envelope = envelope = Envelope(self._f, proposal, center)
-        self._validate = validate
-        if given is not None and not validate:
-            self.c, self.log_c = given, math.log(given)
+        search = Search(self._f, center)
+        if given is None or validate:
+            self._envelope = find_envelope(search, self._g, given)
         else:
-            self.c, self.log_c = envelope.constant(given)
+            self._envelope = Envelope(given, math.log(given))
+        self.c, self.log_c = self._envelope.c, self._envelope.log_c
+        self.acceptance_probability = constant(search.survey.log_mass - self.log_c, 9)
         self._squeeze = None
         if squeeze is not None:
-            self._squeeze = envelope.squeeze(squeeze, logpdf is not None, validate)
-        self.acceptance_probability = constant(envelope.log_mass - self.log_c, 9)
+            self._squeeze = read_squeeze(squeeze, self._f, in_logs=logpdf is not None)
+            if validate:
+                check_squeeze(search, self._g, self._squeeze)
 
     def __repr__(self) -> str:
         c = f"c={self.c:.7g}" if abs(self.log_c) < 700 else f"log_c={self.log_c:.10g}"
@@ -125,40 +135,40 @@ class AcceptReject:
         The result has ``accepted``, ``acceptance_rate`` and ``points``, whose rows
         :math:`(y, u\,c\,g(y))` are uniform under the envelope.
         """
-        y, u, log_roof = self._throw(
-            trace_length(proposals), np.random.default_rng(rng)
-        )
-        with np.errstate(over="ignore", under="ignore"):
+        count, generator = trace_length(proposals), np.random.default_rng(rng)
+        with np.errstate(all="ignore"):
+            y, u, log_roof = self._throw(count, generator)
             points = np.column_stack([y, u * np.exp(log_roof)])
-        return Trace(points, self._accept(y, u, log_roof))
+            return Trace(points, self._accept(y, u, log_roof))
 
     def _propose(self, count: int, rng: Generator) -> tuple[Floats, Mask]:
-        y, u, log_roof = self._throw(count, rng)
-        return y, self._accept(y, u, log_roof)
+        with np.errstate(all="ignore"):
+            y, u, log_roof = self._throw(count, rng)
+            return y, self._accept(y, u, log_roof)
 
     def _throw(self, count: int, rng: Generator) -> tuple[Floats, Floats, Floats]:
         """Draw Y and U, and work out log c g(Y)."""
-        y, log_g = self._envelope.draw(count, rng)
-        return y, open_uniform(count, rng), self.log_c + log_g
+        y, log_g = self._g.draw_with_logpdf(count, rng)
+        return y, open_uniform(count, rng), self._envelope.log_c + log_g
 
     def _accept(self, y: Floats, u: Floats, log_roof: Floats) -> Mask:
         """Whether U c g(Y) ≤ f(Y), asking the squeeze first if there is one."""
-        with np.errstate(all="ignore"):
-            if self._squeeze is None:
-                return u <= self._chance(y, log_roof)
-            floor = np.exp(self._squeeze.log(y) - log_roof)
-            accepted = u <= floor
-            doubt = np.flatnonzero(~accepted | (floor > 1 + SLACK) & self._validate)
-            if len(doubt):
-                chance = self._chance(y[doubt], log_roof[doubt])
-                accepted[doubt] = u[doubt] <= chance
-                if self._validate and (over := floor[doubt] > chance + SLACK).any():
-                    raise self._envelope.squeeze_error(y[doubt][over][0])
-            return accepted
+        if self._squeeze is None:
+            return u <= self._chance(y, log_roof)
+        floor = np.exp(self._squeeze.log(y) - log_roof)
+        accepted = u <= floor
+        # A squeeze above the envelope shows that one of them is wrong.
+        doubt = np.flatnonzero(~accepted | ((floor > 1 + SLACK) & self._validate))
+        if len(doubt):
+            chance = self._chance(y[doubt], log_roof[doubt])
+            accepted[doubt] = u[doubt] <= chance
+            if self._validate and (over := floor[doubt] > chance + SLACK).any():
+                raise squeeze_too_high(y[doubt][over][0])
+        return accepted
 
     def _chance(self, y: Floats, log_roof: Floats) -> Floats:
         """f(Y) / (c g(Y)), which a right envelope keeps at or below 1."""
         chance = np.exp(self._f.log(y) - log_roof)
-        if self._validate and not chance.max() <= 1 + SLACK:
-            self._envelope.refute(y, chance)
+        if self._validate:
+            self._envelope.check(y, chance)
         return chance

@@ -77,7 +77,7 @@ class AdaptiveRejection:
         self._f = Density(pdf, logpdf=logpdf, support=support)
         search = Search(self._f, center)
         knots, low, high = first_knots(search)
-        self._level = float(search.log_f.max())  # Heights are measured from here.
+        self._level = float(self._f.log(knots).max())  # Heights are measured from here.
         for _ in range(30):
             hull = _Hull(knots, self._f.log(knots) - self._level, low, high)
             if hull.gaps.sum() <= _GAP * hull.area or len(knots) > 2000:

@@ -139,7 +139,8 @@ class RatioOfUniforms:
         """
         u, v = self._throw(trace_length(proposals), np.random.default_rng(rng))
         unit = constant(self.r * self._box.log_a)
-        return Trace(np.column_stack([self.a * u, unit * v]), self._test(u, v)[1])
+        points = np.column_stack([self.a * u, unit * v])
+        return Trace(points, self._test(u, v)[1])
 
     def _propose(self, count: int, rng: Generator) -> tuple[Floats, Mask]:
         return self._test(*self._throw(count, rng))
@@ -152,14 +153,15 @@ class RatioOfUniforms:
         return u, v
 
     def _test(self, u: Floats, v: Floats) -> tuple[Floats, Mask]:
-        """The ratios, and which of their points lie in the region."""
+        """The ratios, and which points lie in the region. This overwrites v."""
         r, box = self.r, self._box
         with np.errstate(all="ignore"):
-            ratio = v / (u if r == 1 else u**r)
+            ratio = np.divide(v, u if r == 1 else u**r, out=v)
             x = ratio + self.shift if self.shift else ratio
-            # The ray through (u, v) leaves the region at (edge_u, edge_v).
-            edge_u = box.root(self._f, x, r + 1)
+            # The points with this ratio leave the region at u = f(x)^(1 / (r + 1)).
+            edge = box.root(self._f, x, r + 1, self._validate)
+            inside = u <= edge
             if self._validate:
-                edge_v = ratio * (edge_u if r == 1 else edge_u**r)
-                box.check(x, edge_u, edge_v)
-        return x, u <= edge_u
+                edge = edge if r == 1 else edge**r
+                box.check_sides(x, np.multiply(ratio, edge, out=edge))
+        return x, inside

@@ -112,6 +112,6 @@ class UniformRegion:
         if not hits:
             raise ValueError(
                 f"None of {thrown:,} points of the box lies in the region, so it is "
-                "empty or too small to hit. Check contains, or fit the box more tightly."
+                "empty or too small to hit. Check contains, or shrink the box."
             )
         return hits / thrown

@@ -23,7 +23,8 @@ from mcsim._shortcut import QuickDistribution
 from mcsim._types import Array, Floats, Seed, Size
 from mcsim._validate import finite_array, number
 
-_TRIAL = np.array([1e-9, 1e-6, 1e-3, 0.1, 0.3, 0.6, 0.9, 1 - 1e-3, 1 - 1e-6, 1 - 1e-9])
+_LOWER = np.array([2.0**-53, 1e-9, 1e-6, 1e-3, 0.0731, 0.2137, 0.4159])
+_TRIAL = np.append(_LOWER, 1 - _LOWER)
 
 
 class Truncated:

@@ -130,6 +130,7 @@ def test_proposals_that_round_to_a_pole_are_not_lost():
     ("pdf", "support", "proposal", "place"),
     [
         (stats.expon(), None, stats.gamma(2), "near x = 0"),
+        (stats.expon(), None, stats.invweibull(3), "near x = 0"),
         (stats.cauchy(), None, stats.norm(), "∞"),
         (stats.cauchy(), None, stats.laplace(), "∞"),
         (stats.beta(0.5, 0.5), None, stats.uniform(), "near x = [01]"),
@@ -262,6 +263,7 @@ def test_a_squeeze_that_is_too_high(pdf, squeeze):
         ({"c": np.nan}, "NaN"),
         ({"proposal": stats.poisson(3)}, "continuous"),
         ({"proposal": kernel}, "distribution"),
+        ({"proposal": stats.vonmises(1)}, "vonmises_line"),
         ({"squeeze": 0.5}, "function"),
     ],
 )

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 from numpy import exp, inf, log
-from scipy import stats
+from scipy import special, stats
 
 from mcsim import AdaptiveRejection, adaptive_rejection
-from tests.package.support import assert_follows, assert_share
+from tests.package.support import assert_follows, assert_mean, assert_share
 
 
 @pytest.mark.parametrize(
@@ -58,6 +58,13 @@ def test_log_concave_laws(law):
 )
 def test_densities_as_people_type_them(options, law):
     assert_follows(AdaptiveRejection(**options).sample(30_000, rng=1), law.cdf)
+
+
+def test_rounding_noise_at_an_edge_is_not_a_bend():
+    sampler = AdaptiveRejection(lambda x: x / (exp(x) - 1), support=(0, inf))
+    mean = 2 * special.zeta(3) / special.zeta(2)
+    sd = math.sqrt(6 * special.zeta(4) / special.zeta(2) - mean**2)
+    assert_mean(sampler.sample(50_000, rng=1), mean, sd)
 
 
 def test_a_coarse_hull_is_exact_too(monkeypatch):

@@ -1,7 +1,7 @@
 """Right or refused, never wrong, over families of densities.
 
-Every member of these families can be sampled, so each test also fails on a refusal
-that mathematics does not call for.
+Each test also fails on a refusal that mathematics does not call for. Together they
+make under 200 statistical assertions, so their false-alarm rate is below 2e-4.
 """
 
 import numpy as np

@@ -113,6 +113,14 @@ def test_discrete_laws(law, low, high, values):
     assert_counts([(x == k).sum() for k in values], special.softmax(law.logpmf(values)))
 
 
+def test_a_far_second_mode_of_a_discrete_law_is_kept():
+    class Twins(stats.rv_discrete):
+        def _pmf(self, k):
+            return (stats.poisson.pmf(k, 3) + stats.poisson.pmf(k, 5000)) / 2
+
+    assert_share(Truncated(Twins()(), -1, inf).sample(10_000, rng=1) > 100, 0.5)
+
+
 def test_discrete_laws_too_wide_for_a_table():
     x = Truncated(stats.geom(1e-6), 10, inf).sample(50_000, rng=1)
     assert_follows(x - 10, stats.geom(1e-6).cdf)
