@@ -10,8 +10,6 @@ from mcsim._functions import Vectorised
 from mcsim._types import Floats
 from mcsim._validate import number
 
-as_distribution = Distribution
-
 
 def read_support(support: Any) -> tuple[float, float]:
     """A pair ``(low, high)``. None, for the pair or for an end, sets no limit."""

@@ -31,7 +31,7 @@ def within(x: Floats, low: float, high: float) -> Floats:
 
 
 def first_look(low: float, high: float, center: float | None) -> Floats:
-    """Round distances from 0, from the ends and from the center; finest at 1e-3 to 1e8."""
+    """Round distances from 0, the ends and the center; finest at 1e-3 to 1e8."""
     coarse = np.concatenate([_round_numbers(1, -30, 30), _round_numbers(2, -12, 15)])
     fine = np.concatenate([coarse, _round_numbers(3, -3, 8)])
     parts = [_around(0.0, fine)]
@@ -127,6 +127,8 @@ class Ladder(NamedTuple):
             )
         least = 1e-3 + 1e-12 * abs(y[0])  # A smaller rise may be rounding.
         if not (rise > max(least, earlier / 2) and least < power < 100):
+            return None
+        if not (y[1:15] < y[:14]).all():  # A staircase of rounding errors.
             return None
         reach = float(self.x[first + 10] - self.site)
         if power > 1 - 1e-9:

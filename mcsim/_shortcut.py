@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator, default_rng
-from scipy import stats
 
 from mcsim._distribution import Distribution
 from mcsim._types import Floats
@@ -19,6 +18,8 @@ class QuickDistribution(Distribution):
     """
 
     def __init__(self, law: Any) -> None:
+        from scipy import stats  # Slow to import, but loaded already by the caller.
+
         super().__init__(law)
         family = type(getattr(law, "dist", law))
         # SciPy's fallback solves F(x) = u point by point, in milliseconds each.
@@ -43,12 +44,16 @@ class QuickDistribution(Distribution):
         return z * scale + loc
 
     def logpdf_inside(self, x: Floats) -> Floats:
-        """log g at points that are known to lie strictly inside the support."""
+        """log g at draws of this law that lie strictly inside the support."""
         if self._standard:
             shapes, loc, scale = self._standard
-            y = self._law.dist._logpdf((x - loc) / scale, *shapes) - math.log(scale)
+            family, z = self._law.dist, (x - loc) / scale
+            # A logpdf that guards its far tails has a high cost for each call, and a
+            # law's own draws never land where its pdf underflows.
+            few = len(x) < 256 and not shapes
+            y = np.log(family._pdf(z)) if few else family._logpdf(z, *shapes)
             if np.shape(y) == x.shape:
-                return y
+                return y - math.log(scale)
         return self.logpdf(x)
 
     def quantile(self, p: Floats, *, upper: bool = False) -> Floats:

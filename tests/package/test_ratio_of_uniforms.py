@@ -92,6 +92,12 @@ def test_a_log_density_of_any_size(level):
     assert_follows(sampler.sample(20_000, rng=1), stats.beta(1201, 801).cdf)
 
 
+@pytest.mark.skipif(not hasattr(stats, "jf_skew_t"), reason="needs SciPy 1.12")
+def test_rounding_in_a_far_tail_is_not_a_pole():
+    law = stats.jf_skew_t(8, 4)  # Its formula cancels to a staircase near -1e8.
+    assert_follows(RatioOfUniforms(law).sample(20_000, rng=1), law.cdf)
+
+
 def test_no_mode_is_lost():
     x = RatioOfUniforms(lambda x: kernel(x) + kernel(x - 50)).sample(20_000, rng=1)
     assert_follows(x, lambda x: (special.ndtr(x) + special.ndtr(x - 50)) / 2)
