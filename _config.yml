@@ -19,12 +19,14 @@ repository:
 
 latex:
   latex_engine: xelatex
+  latex_documents:
+    targetname: mcsim.tex
 
 sphinx:
   recursive_update: true
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx_proof]
   local_extensions:
-    tools.sphinx_pages: .
+    tools.sphinx_fixes: .
   config:
     language: en
     html_static_path: [book/_static]
@@ -33,12 +35,18 @@ sphinx:
     html_show_copyright: false
     html_theme_options:
       navbar_persistent: []
+      use_download_button: false
+      pygments_light_style: github-light-high-contrast
+      pygments_dark_style: github-dark-high-contrast
       logo: {text: Random Variate Generation, alt_text: ""}
       show_toc_level: 2
       footer_content_items: []
-    pygments_style: default
-    mathjax_path: mathjax/tex-chtml-full.js
+    mathjax_path: mathjax.js
+    mathjax3_config:
+      tex: {packages: {"[-]": [noundefined]}}
+      options: {enableMenu: false}
     math_numfig: true
+    html_copy_source: false
     numfig_format: {figure: Figure %s}
     nb_merge_streams: true
     nb_code_prompt_show: Show the code

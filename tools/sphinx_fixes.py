@@ -1,0 +1,21 @@
+"""A Sphinx extension that mends what Jupyter Book's defaults get wrong for this book."""
+
+from typing import Any
+
+from sphinx.application import Sphinx
+
+
+def _drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
+    """Thebe is off, yet its scripts are added twice and throw an error."""
+    for key in ("script_files", "css_files"):
+        context[key][:] = [
+            file
+            for file in context[key]
+            if "thebe" not in f"{file.filename}{file.attributes.get('body')}".lower()
+        ]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    """Register the fixes."""
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
