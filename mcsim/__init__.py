@@ -1,34 +1,92 @@
-"""Random variate generation, written to be read."""
+"""Random variate generation, written to be read.
+
+Each module holds one method of the book, and its docstring names the chapter. Modules
+whose names begin with an underscore are the plumbing: checking arguments, filling
+arrays, and searching a density for its mass and its bounds.
+"""
 
 import importlib
-from typing import Any
+from types import ModuleType
 
-_HOMES = {
-    "inversion": "Inversion exponential weibull cauchy logistic arcsine rayleigh "
+from mcsim.accept_reject import AcceptReject
+from mcsim.adaptive_rejection import AdaptiveRejection
+from mcsim.alias import Alias
+from mcsim.checking import Report, check_sampler, diagnose
+from mcsim.discrete import Discrete, bernoulli, geometric, poisson
+from mcsim.estimation import Estimate, compare, estimate
+from mcsim.inversion import (
+    Inversion,
+    arcsine,
+    bridge_maximum,
+    cauchy,
+    exponential,
+    logistic,
+    rayleigh,
+    weibull,
+)
+from mcsim.mixture import Mixture
+from mcsim.multivariate import MultivariateNormal
+from mcsim.normals import box_muller, clt_normal, marsaglia_polar, normal
+from mcsim.numerical_inversion import NumericalInversion
+from mcsim.r_stream import r_runif
+from mcsim.ratio_of_uniforms import RatioOfUniforms
+from mcsim.region import UniformRegion
+from mcsim.transformations import (
+    beta,
+    chi_square,
+    fisher_f,
+    gamma,
+    lognormal,
+    student_t,
+)
+from mcsim.truncation import Truncated
+from mcsim.ziggurat import ziggurat_normal
+
+__all__ = [
+    "AcceptReject",
+    "AdaptiveRejection",
+    "Alias",
+    "Discrete",
+    "Estimate",
+    "Inversion",
+    "Mixture",
+    "MultivariateNormal",
+    "NumericalInversion",
+    "RatioOfUniforms",
+    "Report",
+    "Truncated",
+    "UniformRegion",
+    "arcsine",
+    "bernoulli",
+    "beta",
+    "box_muller",
     "bridge_maximum",
-    "discrete": "Discrete bernoulli geometric poisson",
-    "alias": "Alias",
-    "numerical_inversion": "NumericalInversion",
-    "truncation": "Truncated",
-    "transformations": "gamma lognormal beta chi_square student_t fisher_f",
-    "mixture": "Mixture",
-    "normals": "normal box_muller marsaglia_polar clt_normal",
-    "ziggurat": "ziggurat_normal",
-    "multivariate": "MultivariateNormal",
-    "region": "UniformRegion",
-    "accept_reject": "AcceptReject",
-    "ratio_of_uniforms": "RatioOfUniforms",
-    "adaptive_rejection": "AdaptiveRejection",
-    "estimation": "estimate compare Estimate",
-    "checking": "diagnose check_sampler Report",
-    "r_stream": "r_runif",
-}
+    "cauchy",
+    "check_sampler",
+    "chi_square",
+    "clt_normal",
+    "compare",
+    "diagnose",
+    "estimate",
+    "exponential",
+    "fisher_f",
+    "gamma",
+    "geometric",
+    "logistic",
+    "lognormal",
+    "marsaglia_polar",
+    "normal",
+    "poisson",
+    "r_runif",
+    "rayleigh",
+    "student_t",
+    "weibull",
+    "ziggurat_normal",
+]
 
 
-def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names.split():
-            return getattr(importlib.import_module(f"mcsim.{home}"), name)
+def __getattr__(name: str) -> ModuleType:
+    """Load ``mcsim.plot``, and Matplotlib with it, only when it is asked for."""
     if name in ("plot", "exercise"):
         return importlib.import_module(f"mcsim.{name}")
-    raise AttributeError(name)
+    raise AttributeError(f"module 'mcsim' has no attribute {name!r}")

@@ -47,7 +47,7 @@ class Peak(NamedTuple):
         """The position in words."""
         if math.isinf(self.where):
             return f"as x → {'+' if self.where > 0 else '−'}∞"
-        return f"{'near' if self.log == math.inf else 'at'} x = {self.where:.9g}"
+        return f"{'near' if self.log == math.inf else 'at'} x = {self.where:.6g}"
 
 
 def constant(log: float, digits: int = 11) -> float:
