@@ -91,8 +91,9 @@ def bounding_box(
     ]
     if any(short):
         names = " and ".join(name for name, s in zip("abc", short, strict=True) if s)
+        shown = ", ".join(f"{bound:.9g}" for bound in given)
         raise ValueError(
-            f"bounds={given} is too small in {names}, so it would cut off part of the "
+            f"bounds=({shown}) is too small in {names}, so it cuts off part of the "
             f"region. The smallest box is (a, b, c) = ({a:.9g}, {b:.9g}, {c:.9g}). Use "
             "that, or leave bounds to be found."
         )
