@@ -53,6 +53,8 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     autodoc_typehints: none
     autodoc_member_order: bysource
+    # NumPy's own reference is on the network, so its types stay plain text.
+    nitpick_ignore_regex: [["py:class", "numpy\\..*"]]
     napoleon_use_ivar: true
     napoleon_use_param: false
     napoleon_use_rtype: false

@@ -56,12 +56,17 @@ class RatioOfUniforms:
 
     Attributes
     ----------
-    a, b, c : float
-        The box: :math:`a = \sup f^{1/(r+1)}`, and :math:`b \le 0 \le c` bound
-        :math:`(x - m) f^{r/(r+1)}`. With `logpdf` they may underflow or overflow,
-        which does not affect the draws.
-    shift, r : float
-        The shift, as a number, and the power.
+    a : float
+        The width of the box, :math:`\sup f^{1/(r+1)}`. With `logpdf` the sides of the
+        box may underflow or overflow, which does not affect the draws.
+    b : float
+        Its bottom, the infimum of :math:`(x - m) f^{r/(r+1)}` and 0.
+    c : float
+        Its top, the supremum of the same.
+    shift : float
+        The shift :math:`m`, as a number.
+    r : float
+        The power.
     acceptance_probability : float
         :math:`\int f / ((r + 1)\,a\,(c - b))`, by quadrature. Wrong bounds can put it
         above 1.
