@@ -30,6 +30,9 @@ sphinx:
   config:
     language: en
     html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [book.js]
+    html_context: {default_mode: auto}
     html_logo: book/_static/logo.svg
     html_favicon: book/_static/logo.svg
     html_show_copyright: false

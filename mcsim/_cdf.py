@@ -45,7 +45,7 @@ class Cdf:
         self._first, self._mass = u[0], u[-1] - u[0]
         if self._mass < 1e-6:
             raise ValueError(
-                f"cdf rises by only {self._mass:g} on the support. Use Truncated or pdf."
+                f"cdf rises by only {self._mass:g} on the support. Give a pdf."
             )
         self.error = 2e-16 / self._mass
         rising = np.flatnonzero(np.diff(np.maximum.accumulate(u)) > 0)

@@ -1,6 +1,7 @@
 """A user's density, in whatever form it came, as one vectorised log density."""
 
 import math
+import time
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from mcsim._distribution import Distribution, is_distribution
 from mcsim._functions import Vectorised
 from mcsim._types import Floats
 from mcsim._validate import number
+
+_MOST_SECONDS = 60
 
 
 def read_support(support: Any) -> tuple[float, float]:
@@ -72,7 +75,7 @@ class Density:
         self._zero = -math.inf if self.in_logs else 0.0
         self._bounded = math.isfinite(self.low) or math.isfinite(self.high)
         self._guarded = (math.inf, -math.inf)
-        self._nudge = self._rounding = 0.0
+        self._nudge = self._rounding = self._seconds = 0.0
 
     def guard(self, low: float, high: float, scale: float, log_height: float) -> None:
         """From now on, take a breakdown between low and high for a mistake."""
@@ -90,8 +93,16 @@ class Density:
 
     def probe(self, x: Floats) -> Floats:
         """log f, with NaN wherever the formula is NaN or negative."""
-        chunks = [self.raw(x[k : k + 8192]) for k in range(0, len(x), 8192)]
-        values = np.concatenate([np.empty(0), *chunks])
+        values = np.empty(len(x))
+        for k in range(0, len(x), 4096):
+            began = time.thread_time()
+            values[k : k + 4096] = self.raw(x[k : k + 4096])
+            self._seconds += time.thread_time() - began
+            if self._seconds > _MOST_SECONDS:
+                raise ValueError(
+                    f"Evaluating the density has taken over {_MOST_SECONDS} seconds. "
+                    "Speed it up, shorten its support, or pass an interpolant of it."
+                )
         with np.errstate(all="ignore"):
             return values if self.in_logs else np.log(values)
 

@@ -63,7 +63,7 @@ def _level(mass: Floats) -> Floats:
 
 
 def _near_pole(pole: Pole, log_unit: float) -> tuple[Floats, Floats, Floats]:
-    """Thin panels with masses from the power law, where floats are too coarse to sum."""
+    """Thin panels with masses from the power law, where floats are too coarse."""
     shares = np.geomspace(np.spacing(abs(pole.at)) / abs(pole.reach), 1, 3000)
     edges = np.unique(np.append(pole.at + pole.reach * shares, pole.at))
     inside = ((edges - pole.at) / pole.reach) ** (1 - pole.power)
@@ -101,8 +101,8 @@ def integrate(
             mass = (y.sum(1) - y[:, [0, -1]].mean(1)) / 8
             error = np.abs(np.diff(y, 7)).sum(axis=1) / 64
             error = np.maximum(error, np.abs(y @ _TENTH - tenth) / 4)
-            # A panel is finished when it is accurate, when the spacing of floats explains
-            # its error, or when cutting left a small error spread evenly: that is noise.
+            # A panel is finished if it is accurate, if the spacing of floats explains
+            # its error, or if cutting left a small error spread evenly: that is noise.
             finished = error <= 1e-15 * (total + mass.sum())
             finished |= (error * floats <= np.ptp(y, axis=1)) | (floats <= 2)
         if parent_error is not None:

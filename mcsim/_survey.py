@@ -18,7 +18,7 @@ from mcsim._types import Floats
 from mcsim._validate import finite
 
 _NEGLIGIBLE = math.log(1e-18)
-_SLOWEST = 2e-3  # seconds for one value of the density
+_SLOWEST = 1e-3  # seconds for one value of the density
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class _Sketch:
             gave_out = abs(x[i]) > 1e25 or (self.sound[i] > 690 and not density.in_logs)
             if math.isinf(end) and gave_out and self.log_share[i] > math.log(1e-12):
                 raise ValueError(
-                    f"The density is not integrable, or its tail is too heavy for floats: "
+                    f"The density is not integrable, or too heavy-tailed for floats: "
                     f"it has not died away by x = {x[i]:.3g}. If it is meant for only "
                     f"a part of the line, give support=(low, high) with a finite "
                     f"{'high' if step > 0 else 'low'}."
@@ -119,7 +119,7 @@ def _first_sketch(density: Density, center: float | None) -> _Sketch:
     density.probe(np.tile(trial_points(low, high), 20))
     if (cost := (time.process_time() - began) / 140) > _SLOWEST:
         raise ValueError(
-            f"The density takes {1000 * cost:.0f} ms a point, and some 100,000 points "
+            f"The density takes {1000 * cost:.1f} ms a point, and some 100,000 points "
             "are needed. Speed it up, or pass an interpolant of it."
         )
     sketch = _Sketch(density)
@@ -172,7 +172,7 @@ def _poles(sketch: _Sketch, ladders: list[_probing.Ladder]) -> list[_probing.Pol
         if pole.log_mass == math.inf:
             raise ValueError(
                 f"The density is not integrable: near x = {pole.at:.9g} it grows like "
-                f"1 / distance**{pole.power:.3g}. Give a support that stays away from it."
+                f"1 / distance**{pole.power:.3g}. Give a support that avoids it."
             )
     return [pole for pole in poles if pole.log_mass - sketch.log_mass > _NEGLIGIBLE]
 

@@ -89,10 +89,11 @@ def _explain(got: Any, want: Any, tolerance: float) -> str:
     return ""
 
 
-def check_number(answer: Any, expected: Any, *, tolerance: float = 1e-3) -> Report:
+def check_number(answer: Any, expected: Any, *, tolerance: float = 5e-3) -> Report:
     """Check a number, or a list of numbers, to a relative ``tolerance``.
 
-    The answer ``...`` counts as not attempted.
+    The default lets three significant digits pass. The answer ``...`` counts as not
+    attempted.
 
     Examples
     --------

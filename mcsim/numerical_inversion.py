@@ -61,7 +61,9 @@ class NumericalInversion:
     --------
     >>> import mcsim
     >>> import numpy as np
-    >>> law = mcsim.NumericalInversion(lambda x: x**4 * np.exp(-x / 3.5), support=(0, np.inf))
+    >>> def f(x):
+    ...     return x**4 * np.exp(-x / 3.5)
+    >>> law = mcsim.NumericalInversion(f, support=(0, np.inf))
     >>> round(law.ppf(0.5), 6)
     16.348181
     >>> law.u_error < 1e-10

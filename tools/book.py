@@ -89,7 +89,16 @@ def run_sphinx(stage: Path, output: Path, builder: str) -> None:
     command = "from jupyter_book.cli.main import main; main()"
     options = ["-W", "-n", "--keep-going", "-q", "--builder", builder]
     finished = subprocess.run(
-        [sys.executable, "-c", command, "build", stage, "--path-output", output, *options],
+        [
+            sys.executable,
+            "-c",
+            command,
+            "build",
+            stage,
+            "--path-output",
+            output,
+            *options,
+        ],
         env=os.environ | {"PYTHONPATH": str(ROOT)},
         stdout=subprocess.DEVNULL,
         check=False,
@@ -114,7 +123,8 @@ def main(arguments: list[str]) -> None:
     solutions, stage = wants_solutions(arguments), BUILD / "source"
     lectures = notebooks.in_folders("lectures")
     folders = ["book", *["solutions"] * solutions, "lectures"]
-    execution.executed(notebooks.in_folders(*folders))  # All at once, to fill the cores.
+    # Running all of them together keeps every core busy.
+    execution.executed(notebooks.in_folders(*folders))
     files, launched = sources(solutions)
     if _listing(stage) != set(files):  # Sphinx leaves traces of a page that has gone.
         _clear_site()

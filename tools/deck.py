@@ -57,7 +57,9 @@ def _embed_images(page: str, cell: NotebookNode, folder: Path) -> str:
         name = unquote(html.unescape(match[3]))
         if re.match(r"(https?|data):", name):
             return match[0]
-        if attached := cell.get("attachments", {}).get(name.removeprefix("attachment:")):
+        if attached := cell.get("attachments", {}).get(
+            name.removeprefix("attachment:")
+        ):
             kind, data = next(iter(attached.items()))
         elif (folder / name).is_file():
             kind = mimetypes.guess_type(name)[0]
@@ -74,7 +76,9 @@ def _output(output: NotebookNode, alt: str) -> str:
     if "text/html" in data:
         return f'<div class="output">{data["text/html"]}</div>'
     if "image/svg+xml" in data:
-        data = {"image/svg+xml": base64.b64encode(data["image/svg+xml"].encode()).decode()}
+        data = {
+            "image/svg+xml": base64.b64encode(data["image/svg+xml"].encode()).decode()
+        }
     for kind in ("image/png", "image/jpeg", "image/svg+xml"):
         if kind in data:
             source = f"data:{kind};base64,{data[kind]}"

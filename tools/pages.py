@@ -50,7 +50,9 @@ def page(source: NotebookNode, link_line: str, exercise_folder: str) -> Notebook
         if cell.cell_type == "markdown":
             text = _DETAILS.sub(r":::{dropdown} \1\n\2\n:::", cell.source)
             text = text.replace("](../exercises/", f"](../{exercise_folder}/")
-            cell.source = text.replace(worksheets.ANSWER_HERE, "*Your answer goes here.*")
+            cell.source = text.replace(
+                worksheets.ANSWER_HERE, "*Your answer goes here.*"
+            )
     first = notebook.cells[0]
     head, title, rest = re.split(r"^(# .*)$", first.source, maxsplit=1, flags=re.M)
     first.source = f"{head}{title}\n\n{link_line}\n{rest}"

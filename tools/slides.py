@@ -34,7 +34,9 @@ def build(paths: list[Path], folder: Path = FOLDER) -> list[Path]:
     assets.copy_mathjax(folder / "assets")
     assets.copy_reveal(folder / "assets")
     for name in ("deck.css", "deck.js"):
-        notebooks.write_file(folder / "assets" / name, (deck.ASSETS / name).read_bytes())
+        notebooks.write_file(
+            folder / "assets" / name, (deck.ASSETS / name).read_bytes()
+        )
     for page, text in pages.items():
         notebooks.write_file(page, text)
     return list(pages)

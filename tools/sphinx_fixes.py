@@ -1,11 +1,13 @@
-"""A Sphinx extension that mends what Jupyter Book's defaults get wrong for this book."""
+"""A Sphinx extension that mends what Jupyter Book's defaults get wrong here."""
 
 from typing import Any
 
 from sphinx.application import Sphinx
 
 
-def _drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
+def _drop_thebe(
+    app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any
+) -> None:
     """Thebe is off, yet its scripts are added twice and throw an error."""
     for key in ("script_files", "css_files"):
         context[key][:] = [

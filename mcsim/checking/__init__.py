@@ -54,7 +54,8 @@ def _judge(sample: Array, views: Views, rng: Generator, batch: int = 0) -> Repor
     hints = [_hints.dependence(lag)] if tests * serial <= _THRESHOLD else []
     if tests * fit <= _THRESHOLD:
         hints += _hints.misfit(x, u, target, rng)
-    summary = f"These {size} are not independent draws from the target."
+    fault = "follow the target" if tests * fit <= _THRESHOLD else "look independent"
+    summary = f"These {size} do not {fault}."
     hints[0] = prefix + hints[0]
     return Report(False, p_value, tuple(hints), summary, (x, u, target))
 

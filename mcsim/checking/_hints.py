@@ -100,7 +100,7 @@ def _shape_hints(x: Floats, u: Floats, target: Target) -> Iterator[str]:
     if light.any():
         yield (
             f"{sides.get(tuple(light), 'The right tail is')} cut off or too light: the "
-            f"draws run from {x.min():.3g} to {x.max():.3g}. Is the proposal or the box "
+            f"draws run from {x.min():.3g} to {x.max():.3g}. Is the proposal or box "
             "too narrow, a loop ended early, or the method only approximate?"
         )
     if heavy.any():
@@ -133,7 +133,8 @@ def _worst_stretch(x: Floats, u: Floats, target: Target) -> str:
         inner = [f"lie between {cuts[k]} and {cuts[k + 1]}" for k in range(18)]
         places = [f"lie below {cuts[0]}", *inner, f"lie above {cuts[-1]}"]
     k = np.argmax((np.abs(counts / len(x) - shares) / np.sqrt(shares + 1e-3))[:1000])
-    return f"{counts[k] / len(x):.1%} of the draws {places[k]}, where {shares[k]:.1%} should."
+    seen = counts[k] / len(x)
+    return f"{seen:.1%} of the draws {places[k]}, where {shares[k]:.1%} should."
 
 
 def misfit(x: Floats, u: Floats, target: Target, rng: Generator) -> list[str]:

@@ -76,7 +76,7 @@ def _call(
     except _OutOfTime:
         raise Stopped(
             f"Your function was stopped after {limit:g} seconds, still short of "
-            f"{size:,} draws. Does its loop ever accept, and does it count what it keeps?"
+            f"{size:,} draws. Does its loop ever accept, and count what it keeps?"
         ) from None
     except Exception as error:
         raise Stopped(
@@ -110,9 +110,7 @@ def _call(
     return x
 
 
-def collect(
-    draw: Callable[..., Any], width: int | None, rng: Generator
-) -> tuple[Array, int]:
+def collect(draw: Any, width: int | None, rng: Generator) -> tuple[Array, int]:
     """A large sample from ``draw``, and the size of the batches that it came in."""
     if draw is Ellipsis or draw is None:
         raise Unattempted

@@ -14,7 +14,7 @@ def distance(u: Floats) -> float:
     return float(np.abs(gaps).max() + 0.5 / len(u))
 
 
-def count_p_value(counts: Floats, n: int, shares: Floats) -> Floats:
+def count_p_value(counts: Floats, n: int, shares: Floats | float) -> Floats:
     """Exact two-sided p-values for binomial counts."""
     binom = scipy.stats.binom
     return 2 * np.minimum(binom.cdf(counts, n, shares), binom.sf(counts - 1, n, shares))
@@ -26,7 +26,7 @@ def tail_counts(u: Floats) -> Floats:
 
 
 def fit(u: Floats) -> float:
-    """One p-value for the body, the tails, and the normal scores' mean and spread."""
+    """One p-value for the body, the tails, and the normal scores' moments."""
     n, chi2 = len(u), scipy.stats.chi2
     z = scipy.special.ndtri(u.clip(1e-12, 1 - 1e-12))
     p_values = [
@@ -35,6 +35,12 @@ def fit(u: Floats) -> float:
         chi2.sf(z.sum() ** 2 / n, 1),
         2 * min(chi2.cdf(z @ z, n), chi2.sf(z @ z, n)),
     ]
+    # Light tails lower the fourth moment. This statistic is skewed to the right, so on
+    # its left the normal approximation errs on the safe side.
+    squares = z * z
+    p_values.append(
+        scipy.special.ndtr((squares @ (squares - 6) + 3 * n) / (24 * n) ** 0.5)
+    )
     for cells in (20, 200):
         if n >= 50 * cells:
             counts = np.histogram(u, cells, (0, 1))[0]

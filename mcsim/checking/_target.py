@@ -86,7 +86,7 @@ class Target:
                 lower = upper = self.cdf(values)
         if np.isnan(upper).all() or (np.diff(upper.clip(0, 1)) < -1e-6).any():
             raise ValueError(
-                "The target's cdf is NaN or falls, over the range of the sample. Pass a "
+                "The target's cdf is NaN or falls where the sample lies. Pass a "
                 "cdf for the whole line, and not a density."
             )
         u = lower[index] + rng.random(len(x)) * (upper - lower)[index]
@@ -124,7 +124,7 @@ def _normal_views(mean: Floats, cov: Floats) -> Views:
 
 
 def views_of(target: Any) -> tuple[Views, int | None]:
-    """The statistics to test, and the length of a draw: 0 for a number, None for any."""
+    """The statistics to test, and a draw's length: 0 for a number, None for any."""
     if isinstance(target, Mapping):
         if not target:
             raise ValueError("The target names no statistic to check.")

@@ -35,7 +35,7 @@ def visit(chromium):
         page.on("requestfailed", lambda r: problems.append(f"failed to load: {r.url}"))
         page.on("console", console)
         page.goto(path.as_uri() + query)
-        page.wait_for_selector("body[data-ready]", state="attached", timeout=90_000)
+        page.wait_for_selector("body[data-ready]", state="attached", timeout=30_000)
         return page, problems
 
     yield open_page

@@ -8,7 +8,7 @@ _SCRIPT = r"""(selector) => {
   while (walker.nextNode()) {
     const node = walker.currentNode;
     if (node.parentElement.closest("pre, code, script, style, mjx-container")) continue;
-    if (/\$|\\[([a-z]/.test(node.data)) found.push("raw TeX: " + node.data.slice(0, 60));
+    if (/\$|\\[([a-z]/.test(node.data)) found.push("raw TeX: " + node.data);
   }
   return found;
 }"""
