@@ -54,6 +54,13 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    latex_elements:
+      papersize: a4paper
+      sphinxsetup: verbatimforcewraps=true
+      fvset: \fvset{fontsize=\footnotesize}
+      fontpkg: |
+        \setmainfont{texgyrepagella}[Extension=.otf, UprightFont=*-regular, BoldFont=*-bold, ItalicFont=*-italic, BoldItalicFont=*-bolditalic]
+        \setmonofont{DejaVu Sans Mono}[Scale=0.85]
     autodoc_typehints: none
     autodoc_member_order: bysource
     # NumPy's own reference is on the network, so its types stay plain text.

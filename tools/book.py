@@ -110,7 +110,7 @@ def run_sphinx(stage: Path, output: Path, builder: str) -> None:
 
 
 def _clear_site() -> None:
-    """Remove all that Sphinx has written. Decks stay, an instructor's own among them."""
+    """Remove all that Sphinx wrote. Decks stay, an instructor's own among them."""
     for path in [BUILD / ".doctrees", BUILD / "jupyter_execute", *SITE.glob("*")]:
         if path.is_dir() and path != slides.FOLDER:
             shutil.rmtree(path)

@@ -34,6 +34,8 @@ def main(arguments: list[str]) -> None:
     book.run_sphinx(work / "source", work, "latex")
 
     folder = work / "_build" / "latex"
+    # Jupyter Book loads bbm, which is in a very large package that we do not need.
+    (folder / "bbm.sty").write_text(r"\ProvidesPackage{bbm}")
     command = ["latexmk", "-xelatex", "-halt-on-error", "-interaction=nonstopmode"]
     done = subprocess.run([*command, "mcsim.tex"], cwd=folder, capture_output=True)
     log = (folder / "mcsim.log").read_text("utf-8", errors="replace")

@@ -53,9 +53,9 @@ class Report:
         if self.hints == (_NOT_YET,):
             return _NOT_YET
         hints = [
-            textwrap.fill(f"- {h}", 80, subsequent_indent="  ") for h in self.hints
+            textwrap.fill(f"- {h}", 72, subsequent_indent="  ") for h in self.hints
         ]
-        return "\n".join([textwrap.fill(self._headline(), 80), *hints])
+        return "\n".join([textwrap.fill(self._headline(), 72), *hints])
 
     def _repr_html_(self) -> str | None:
         if self._evidence is None:

@@ -20,7 +20,7 @@ LAYOUT = """() => Reveal.getSlides().flatMap((slide, k) => {
   const page = slide.querySelector(".page"), frame = page.getBoundingClientRect();
   const found = new Set();
   if (page.dataset.shrunk) found.add(`overflows (shrunk to ${page.dataset.shrunk}%)`);
-  for (const e of page.querySelectorAll(".step *:not(svg *)")) {
+  for (const e of page.querySelectorAll(".step *:not(mjx-container *, input)")) {
     const box = e.getBoundingClientRect();
     if (!box.height) continue;
     if (box.bottom > frame.bottom - 20 || box.right > frame.right - 20)

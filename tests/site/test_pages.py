@@ -37,7 +37,8 @@ each_page = pytest.mark.parametrize(
 
 
 def violations(page, options):
-    found = Axe().run(page, options=options).response["violations"]
+    # Preloading would have axe fetch the style sheets, which file:// forbids.
+    found = Axe().run(page, options=options | {"preload": False}).response["violations"]
     return [
         f"{rule['id']}: {node['html'][:90]} {node['failureSummary'][-170:]}"
         for rule in found

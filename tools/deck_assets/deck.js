@@ -36,7 +36,7 @@ window.MathJax = {
         hash: true,
         slideNumber: "c/t",
         transition: "none",
-        controlsTutorial: false,
+        controls: false,
         scrollActivationWidth: null,
         pdfSeparateFragments: false,
         pdfMaxPagesPerSlide: 1,
