@@ -54,8 +54,17 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    latex_use_xindy: false
+    latex_domain_indices: false
     latex_elements:
       papersize: a4paper
+      extraclassoptions: openany
+      printindex: ""
+      # Only the first four parts are numbered, as on the site.
+      tableofcontents: |
+        \sphinxtableofcontents
+        \let\numberedpart\part
+        \renewcommand\part{\ifnum\value{part}>3 \setcounter{secnumdepth}{-2}\fi\numberedpart}
       sphinxsetup: verbatimforcewraps=true
       fvset: \fvset{fontsize=\footnotesize}
       fontpkg: |

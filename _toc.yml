@@ -1,9 +1,6 @@
 format: jb-book
 root: book/index
 parts:
-  - caption: Before you start
-    chapters:
-      - file: book/notation
   - caption: I. Foundations
     numbered: true
     chapters:
@@ -30,6 +27,7 @@ parts:
       - file: book/12-choosing-a-method
   - caption: Appendices
     chapters:
+      - file: book/notation
       - file: book/coming-from-r
       - file: book/instructors
       - file: book/reference

@@ -65,6 +65,8 @@ def sources(solutions: bool, *, on_paper: bool = False) -> tuple[Files, Files]:
     toc = yaml.safe_load((ROOT / "_toc.yml").read_bytes())
     left_out = ["Solutions"] * (not solutions) + ["Exercises"] * (not exercises)
     toc["parts"] = [part for part in toc["parts"] if part["caption"] not in left_out]
+    for part in toc["parts"] if on_paper else []:  # TeX numbers the parts itself.
+        part["caption"] = part["caption"].split(". ")[-1]
     files["_toc.yml"] = yaml.safe_dump(toc)
     plain = ("_config.yml", "book/*.md", "book/_static/*")
     for path in (path for pattern in plain for path in ROOT.glob(pattern)):

@@ -9,7 +9,7 @@ from tools import BUILD, ToolError, book
 _INSTALL = """Typesetting needs {}, which is not installed. On Debian or Ubuntu:
 
   apt install texlive-xetex texlive-latex-extra texlive-fonts-recommended \\
-    fonts-freefont-otf fonts-dejavu-core latexmk xindy tex-gyre
+    fonts-freefont-otf fonts-dejavu-core latexmk tex-gyre
 
 Elsewhere, install TeX Live or MacTeX in full."""
 
@@ -42,7 +42,8 @@ def main(arguments: list[str]) -> None:
     if missing := re.search(r"File `(.*?)' not found|font \"(.*?)\" cannot", log):
         raise ToolError(_INSTALL.format(missing[1] or missing[2]))
     if done.returncode:
-        raise ToolError(f"TeX failed:\n{log[max(log.find(chr(10) + '!'), 0) :][:1500]}")
+        errors = log.partition("\n!")[2][:1500] or done.stdout[-1500:].decode()
+        raise ToolError(f"TeX failed: {errors}")
     shutil.copyfile(folder / "mcsim.pdf", BUILD / "mcsim.pdf")
     if flaws := _FLAWS.findall(log):
         raise ToolError("\n".join([f"{BUILD / 'mcsim.pdf'} has flaws:", *flaws]))
