@@ -104,8 +104,8 @@ MUTATIONS = [
     Mutation(
         "an envelope 10% too low",
         "mcsim/accept_reject.py",
-        "self.log_c + log_g",
-        "self.log_c + log_g - 0.1",
+        ".log_c + log_g",
+        ".log_c + log_g - 0.1",
         "tests/package/test_accept_reject.py",
     ),
     Mutation(

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+
 import pytest
 
 from tools import ROOT, notebooks, pictures
