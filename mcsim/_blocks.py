@@ -15,8 +15,8 @@ from numpy.typing import DTypeLike
 from mcsim._types import Array, Floats, Mask, Seed, Size
 from mcsim._validate import output_shape
 
-BLOCK = 16_384
-"""Numbers to a block."""
+BLOCK = 48_000
+"""Numbers to a block. A power of two is slower: its arrays collide in the cache."""
 
 MAX_PROPOSALS = 10**10
 """The most proposals that one call may expect to need."""

@@ -22,27 +22,29 @@ class Box(NamedTuple):
     bottom: float
     top: float
 
-    def root(self, f: Density, x: Floats, degree: float, validate: bool) -> Floats:
-        """The root of the rescaled f, which must not be above 1."""
-        root = f.raw(x)
-        if degree == 2 and not f.in_logs:  # The usual case needs no logs.
-            root = np.sqrt(root)
-            if self.log_a:
-                root *= math.exp(-self.log_a)
-        else:
-            root = np.exp((root if f.in_logs else np.log(root)) / degree - self.log_a)
-        if not root.max() <= 1 + SLACK:  # Too high, or the formula has broken down.
-            root = np.exp(f.log(x) / degree - self.log_a)
-            if validate and root.max() > 1 + SLACK:
-                raise _refuted(x[root.argmax()])
-        return root
+    def rescaled(self, f: Density, x: Floats, r: float, validate: bool) -> Floats:
+        """The rescaled f, which must not be above 1."""
+        log_top, y = (r + 1) * self.log_a, f.raw(x)
+        if f.in_logs or abs(log_top) > 700:
+            y = np.exp((y if f.in_logs else np.log(y)) - log_top)
+        elif log_top:
+            y = y * math.exp(-log_top)
+        most = 1 + (r + 1) * SLACK
+        if not 0 <= y.min() <= y.max() <= most:  # Too high, or the formula broke down.
+            y = np.exp(f.log(x) - log_top)
+            if validate and y.max() > most:
+                raise _refuted(x[y.argmax()])
+        return y
 
-    def check_sides(self, x: Floats, v: Floats) -> None:
+    def check_sides(self, x: Floats, ratio: Floats, y: Floats, r: float) -> None:
         """Raise if the region reaches a v that is outside the box."""
         margin = SLACK * (self.top - self.bottom)
-        low, high = self.bottom - margin, self.top + margin
-        if not low <= v.min() <= v.max() <= high:
-            outside = (v < low) | (v > high)  # Not NaN, which is ∞ times 0.
+        low, high = -((self.bottom - margin) ** 2), (self.top + margin) ** 2
+        square = np.abs(ratio)  # v |v| orders the points as v does, and needs no root.
+        square *= y if r == 1 else y ** (2 * r / (r + 1))
+        square *= ratio
+        if not low <= square.min() <= square.max() <= high:
+            outside = (square < low) | (square > high)  # Not NaN, which is ∞ times 0.
             if outside.any():
                 raise _refuted(x[outside][0])
 
@@ -62,7 +64,7 @@ def bounding_box(
         given = _read(given)
         if not validate:
             return _rescaled(given, r)
-    height = search.supremum(search.density.log)
+    height = search.supremum(search.log)
     if height.log == math.inf:
         raise ValueError(
             f"The region is unbounded, because f grows without bound {height.place}. "
@@ -104,7 +106,7 @@ def _reach(search: Search, shift: float, r: float) -> tuple[Peak, Peak]:
     """The suprema of |x - shift| f^(r / (r + 1)) on each side of the shift."""
 
     def curve(x: Floats) -> Floats:
-        return np.log(np.abs(x - shift)) + r / (r + 1) * search.density.log(x)
+        return np.log(np.abs(x - shift)) + r / (r + 1) * search.log(x)
 
     return search.supremum(curve, high=shift), search.supremum(curve, low=shift)
 

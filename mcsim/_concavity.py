@@ -17,7 +17,7 @@ def not_concave(x: float) -> ValueError:
 
 def first_knots(search: Search) -> tuple[Floats, float, float]:
     """Knots across the mass of a log-concave density, and the ends of its support."""
-    peak = search.supremum(search.density.log)
+    peak = search.supremum(search.log)
     if peak.log == np.inf:
         raise not_concave(peak.where)
     clean = (search.x >= peak.span[0]) & (search.x <= peak.span[1])

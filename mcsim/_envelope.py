@@ -64,7 +64,7 @@ def find_envelope(search: Search, g: Proposal, given: float | None) -> Envelope:
     """The envelope with c = sup f / g, or with a given c that is large enough."""
 
     def log_ratio(x: Floats) -> Floats:
-        log_f, log_g = search.density.log(x), g.logpdf(x)
+        log_f, log_g = search.log(x), g.logpdf(x)
         # Some of SciPy's logpdfs are log(pdf), which underflows in the far tails.
         lost = (log_g == -np.inf) | ((log_g > -746) & (log_g < -700))
         lost &= search.log_share(x, log_f) < NEGLIGIBLE
@@ -97,7 +97,7 @@ def _check_cover(search: Search, low: float, high: float) -> None:
     rounding = 4 * math.ulp(max(ends, default=0.0)) + 1e-300
     x = np.append(search.survey.x, [low - 2 * rounding, high + 2 * rounding])
     x = x[(x < low - rounding) | (x > high + rounding)]
-    if len(x) and (log_f := search.density.log(x)).max() > -np.inf:
+    if len(x) and (log_f := search.log(x)).max() > -np.inf:
         raise ValueError(
             f"The proposal misses part of the target: its support is ({low:.9g}, "
             f"{high:.9g}), but f is positive at x = {x[log_f.argmax()]:.9g}. Choose a "
@@ -119,7 +119,7 @@ def check_squeeze(search: Search, g: Proposal, squeeze: Density) -> None:
 
     def excess(x: Floats) -> Floats:
         """How far above, as a share of f, or of rounding error where f is tiny."""
-        log_s, log_f = squeeze.log(x), search.density.log(x)
+        log_s, log_f = squeeze.log(x), search.log(x)
         unit = np.maximum(log_f, search.survey.log_mass - search.log_width(x) - 18)
         return np.exp(log_s - unit) - np.exp(log_f - unit)
 

@@ -92,6 +92,16 @@ class Search:
         """The log of the length that each point stands for, which grows in a tail."""
         return np.log(np.maximum(np.abs(x - self.survey.mode), self.survey.scale))
 
+    def log(self, x: Floats) -> Floats:
+        """log f, looked up where the survey has it, since f may be costly."""
+        known = self.survey
+        i = np.searchsorted(known.x, x).clip(max=len(known.x) - 1)
+        log_f = known.log_f[i]
+        new = (known.x[i] != x) | (log_f == -np.inf)  # A pole is stored as -inf.
+        if new.any():
+            log_f[new] = self.density.log(x[new])
+        return log_f
+
     def log_share(self, x: Floats, log_f: Floats) -> Floats:
         """Roughly, the log of the share of the mass that lies around each point."""
         return log_f + self.log_width(x) - self.survey.log_mass
@@ -119,7 +129,7 @@ class Search:
 
     def mode(self) -> float:
         """The highest point of the density, to eight digits of its scale."""
-        log_f, scale = self.density.log, self.survey.scale
+        log_f, scale = self.log, self.survey.scale
         top, mode, _ = self.supremum(log_f)
         for edge in self.density.low, self.density.high:
             if abs(mode - edge) < 1e-9 * scale:

@@ -149,7 +149,7 @@ def _edges(sketch: _Sketch, ladders: list[_probing.Ladder]) -> Floats:
     middle, scale = sketch.middle, sketch.scale
     low, high = sketch.x[list(sketch.reach())]
     with np.errstate(over="ignore"):
-        near = scale * np.sinh(np.arange(0, 12, 0.008))
+        near = scale * np.sinh(np.arange(0, 21, 0.008))
         far = np.ldexp(scale, np.arange(2000))
     # The fine grid goes on past the known mass, since there may be more.
     fine = np.concatenate([middle - near, middle + near])

@@ -163,10 +163,7 @@ class RatioOfUniforms:
         with np.errstate(all="ignore"):
             ratio = np.divide(v, u if r == 1 else u**r, out=v)
             x = ratio + self.shift if self.shift else ratio
-            # The points with this ratio leave the region at u = f(x)^(1 / (r + 1)).
-            edge = box.root(self._f, x, r + 1, self._validate)
-            inside = u <= edge
+            f = box.rescaled(self._f, x, r, self._validate)
             if self._validate:
-                edge = edge if r == 1 else edge**r
-                box.check_sides(x, np.multiply(ratio, edge, out=edge))
-        return x, inside
+                box.check_sides(x, ratio, f, r)
+            return x, (u * u if r == 1 else u ** (r + 1)) <= f

@@ -79,6 +79,10 @@ RIGHT = {
         mixture((1, N(100)), (0.2, stats.uniform(100.776, 2e-3))),
         lambda x: N.pdf(x, 100) + 100 * (abs(x - 100.777) < 1e-3),
     ),
+    "far block": case(
+        mixture((9, N()), (1, stats.uniform(123456, 150))),
+        lambda x: 9 * N.pdf(x) + stats.uniform.pdf(x, 123456, 150),
+    ),
     "pole at 0": case(stats.gamma(0.05), stats.gamma(0.05).pdf),
     "pole inside": case(stats.dgamma(0.2), lambda x: abs(x) ** -0.8 * exp(-abs(x))),
     "constant": case(stats.uniform(2, 3), lambda x: 1, support=(2, 5)),
