@@ -36,6 +36,8 @@ sphinx:
     html_logo: book/_static/logo.svg
     html_favicon: book/_static/logo.svg
     html_show_copyright: false
+    html_use_index: false
+    html_domain_indices: false
     html_theme_options:
       navbar_persistent: []
       use_download_button: false

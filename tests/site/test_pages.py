@@ -20,7 +20,6 @@ PAGES = [
         for p in SITE.glob(f"{part}/*.html")
     ),
     SITE / "search.html",
-    SITE / "genindex.html",
 ]
 WCAG = {
     "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"],
