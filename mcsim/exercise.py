@@ -185,7 +185,8 @@ def check_formula(answer: Any, *expected: Any, **ranges: tuple[float, float]) ->
         got = values(answer)
     except (TypeError, ValueError):
         return _verdict("The formula does not evaluate to a number.")
-    if any(np.allclose(got, values(form), rtol=1e-7, atol=1e-12) for form in forms):
+    rounding = 5e-3 if answer.has(sympy.Float) else 1e-7  # A decimal may be rounded.
+    if any(np.allclose(got, values(form), rounding, 1e-12) for form in forms):
         return _verdict()
     want = values(forms[0])
     for name, x in points.items():

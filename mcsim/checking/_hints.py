@@ -36,7 +36,7 @@ def _scale_hint(k: float, q: Floats, target: Target) -> str:
 
     sd, text = (
         q.std(),
-        f"The shape is right, but the spread is {k:.2g} times the target's",
+        f"The shape is close, but the spread is {k:.2g} times the target's",
     )
     one_sided = q[0] >= 0 and q.mean() < 10 * sd
     scales = [getattr(target.law, "kwds", {}).get("scale", 1)]
@@ -85,7 +85,7 @@ def _simple_repair(x: Floats, u: Floats, target: Target, rng: Generator) -> str:
 
 def _shape_hints(x: Floats, u: Floats, target: Target) -> Iterator[str]:
     n = len(u)
-    if n >= 100 and np.ptp(u) < 0.55 and not 0.05 < u.min() <= u.max() < 0.95:
+    if n >= 100 and (u.min() > 0.45 or u.max() < 0.55):
         yield (
             f"Half the support, or more, is missing: all draws lie from {x.min():.3g} "
             f"to {x.max():.3g}. Is a sign lost, or half the range of an angle or of v?"

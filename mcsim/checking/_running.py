@@ -54,7 +54,7 @@ def _blame(error: BaseException, draw: Callable[..., Any]) -> str:
     """The last line of the student's own file or cell that ran before an error."""
     own = getattr(getattr(draw, "__code__", None), "co_filename", None)
     frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == own]
-    return f" at line {frames[-1].lineno}: `{frames[-1].line}`" if frames else ""
+    return f" (line {frames[-1].lineno}: {frames[-1].line or '…'})" if frames else ""
 
 
 def _call(
@@ -133,7 +133,7 @@ def collect(draw: Any, width: int | None, rng: Generator) -> tuple[Array, int]:
     if np.array_equal(first, different) and len(np.unique(first, axis=0)) > 5:
         raise Stopped(ignored.format("different seeds gave the same draws"))
 
-    batch = 20_000 if min(seconds) < 0.01 else 1_000
+    batch = 20_000 if min(seconds) < 0.1 else 1_000
     batches: list[Array] = []
     deadline = time.perf_counter() + _SECONDS
     while len(batches) * batch < _DRAWS and time.perf_counter() < deadline:

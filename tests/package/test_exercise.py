@@ -46,6 +46,8 @@ def test_a_wrong_number_gets_a_hint(answer, words):
 def test_a_formula_passes_in_any_form():
     (solved,) = sp.solve(1 - sp.exp(-lam * sp.Symbol("x")) - u, sp.Symbol("x"))
     assert check_formula(solved, QUANTILE)
+    assert check_formula(0.798 * u, key("sqrt(2 / pi) * u"))
+    assert not check_formula(0.79 * u, key("sqrt(2 / pi) * u"))
     assert check_formula(-sp.log(u) / lam, QUANTILE, key("-log(u) / lam"))
 
 
