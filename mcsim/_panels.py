@@ -104,7 +104,10 @@ def integrate(
             # A panel is finished if it is accurate, if the spacing of floats explains
             # its error, or if cutting left a small error spread evenly: that is noise.
             finished = error <= 1e-15 * (total + mass.sum())
-            finished |= (error * floats <= np.ptp(y, axis=1)) | (floats <= 2)
+            spread = np.ptp(y, axis=1)
+            finished |= (error * np.maximum(floats, 100) <= spread) | (floats <= 1)
+            # A jump may lie anywhere between two floats.
+            error = np.where(floats <= 1, np.maximum(error, spread / 2), error)
         if parent_error is not None:
             noisy = np.median(error.reshape(-1, 8), axis=1) > parent_error / 100
             finished |= np.repeat(noisy, 8) & (error < 1e-5 * mass)

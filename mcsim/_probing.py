@@ -12,7 +12,7 @@ from mcsim._types import Floats
 _MOST_PEAKS = 300
 
 
-@functools.cache
+@functools.lru_cache(maxsize=3)  # The three grids of a first look.
 def _round_numbers(digits: int, least: int, most: int) -> Floats:
     """All numbers of so many significant digits, from 10**least to 10**most."""
     leading = np.arange(10 ** (digits - 1), 10**digits, dtype=float)
@@ -53,7 +53,8 @@ def far_look(low: float, high: float) -> Floats:
 
 def last_look(low: float, high: float) -> Floats:
     """A much finer grid, for a function that has been zero everywhere so far."""
-    parts = [_around(0.0, _round_numbers(5, 0, 9))]
+    distances = np.append(_round_numbers(5, 0, 9), _round_numbers(4, -12, 15))
+    parts = [_around(0.0, distances)]
     if math.isfinite(high - low):
         parts.append(np.linspace(low, high, 200_001))
     return within(np.concatenate(parts), low, high)

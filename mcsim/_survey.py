@@ -123,13 +123,15 @@ def _first_sketch(density: Density, center: float | None) -> _Sketch:
             "are needed. Speed it up, or pass an interpolant of it."
         )
     sketch = _Sketch(density)
+    began = time.process_time()
     sketch.look(_probing.first_look(low, high, center))
+    quick = time.process_time() - began < 0.15
     if (
         not sketch.seen
         or (sketch.sound[np.abs(sketch.x) > 1e24] > sketch.sound.max() - 250).any()
     ):
         sketch.look(_probing.far_look(low, high))
-    if not sketch.seen and cost < 2e-6:
+    if not sketch.seen and quick:  # Two million points would take a slow f too long.
         sketch.look(_probing.last_look(low, high))
     if not sketch.seen:
         trial = trial_points(low, high)

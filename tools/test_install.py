@@ -60,7 +60,6 @@ def _environment(folder: Path, python: str, *requirements: str) -> Path:
         "-m",
         "pip",
         "install",
-        "--no-compile",
         *requirements,
     )
     return scripts

@@ -8,7 +8,8 @@ from numpy import exp, inf, log, pi, sqrt
 from scipy import special, stats
 
 from mcsim import AcceptReject
-from tests.package.support import assert_follows, assert_mean, assert_share
+
+from .support import assert_follows, assert_mean, assert_share
 
 HALF, UNIT = (0, inf), (0, 1)
 BETA_2_6 = 7 * (5 / 6) ** 5

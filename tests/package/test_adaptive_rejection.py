@@ -8,7 +8,8 @@ from numpy import exp, inf, log
 from scipy import special, stats
 
 from mcsim import AdaptiveRejection, adaptive_rejection
-from tests.package.support import assert_follows, assert_mean, assert_share
+
+from .support import assert_follows, assert_mean, assert_share
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,9 @@ RIGHT = {
         mixture((9, N()), (1, stats.uniform(123456, 150))),
         lambda x: 9 * N.pdf(x) + stats.uniform.pdf(x, 123456, 150),
     ),
+    "small block": case(
+        stats.uniform(-2.6967e-4, 1e-6), stats.uniform(-2.6967e-4, 1e-6).pdf
+    ),
     "pole at 0": case(stats.gamma(0.05), stats.gamma(0.05).pdf),
     "pole inside": case(stats.dgamma(0.2), lambda x: abs(x) ** -0.8 * exp(-abs(x))),
     "constant": case(stats.uniform(2, 3), lambda x: 1, support=(2, 5)),

@@ -8,7 +8,8 @@ from numpy import exp, inf, log, pi, sqrt
 from scipy import special, stats
 
 from mcsim import RatioOfUniforms
-from tests.package.support import assert_follows, assert_share
+
+from .support import assert_follows, assert_share
 
 E = math.e
 A, C = (2 * pi) ** -0.25, sqrt(2 / E)

@@ -7,7 +7,8 @@ import pytest
 from scipy import stats
 
 from mcsim import UniformRegion
-from tests.package.support import assert_follows, assert_share
+
+from .support import assert_follows, assert_share
 
 SQUARE = [(-1, 1), (-1, 1)]
 

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 from mcsim import AcceptReject, AdaptiveRejection, RatioOfUniforms, Truncated
-from tests.package.support import assert_follows
+
+from .support import assert_follows
 
 seeded = settings(max_examples=25, derandomize=True, database=None, deadline=None)
 scales = st.floats(-6, 8).map(lambda power: 10**power)

@@ -6,7 +6,8 @@ from numpy import inf
 from scipy import special, stats
 
 from mcsim import Truncated
-from tests.package.support import (
+
+from .support import (
     assert_counts,
     assert_follows,
     assert_mean,
