@@ -65,6 +65,25 @@ def _environment(folder: Path, python: str, *requirements: str) -> Path:
     return scripts
 
 
+def _as_a_student(folder: Path) -> None:
+    """Install what is committed, with the extra for Jupyter, and run two notebooks."""
+    # Older versions of pip take an extra only on an address that names its host.
+    address = ROOT.as_uri().replace("file://", "git+file://localhost")
+    scripts = _environment(folder, sys.executable, f"mcsim[jupyter] @ {address}")
+    _run(
+        folder,
+        scripts / "pip",
+        "install",
+        "--force",
+        "--no-deps",
+        f"git+{ROOT.as_uri()}",
+    )
+    for kind in ("exercises", "solutions"):
+        notebook = shutil.copy(ROOT / kind / "03-inversion.ipynb", folder)
+        _run(folder, scripts / "jupyter", "execute", notebook)
+    print("Installed from git: an exercise notebook and its solution run.")
+
+
 def main(arguments: list[str]) -> None:
     """The arguments are Python versions, by default all that are supported."""
     with tempfile.TemporaryDirectory() as scratch:
@@ -84,10 +103,4 @@ def main(arguments: list[str]) -> None:
                 )
                 libraries = _run(folder, here, "-c", _VERSIONS)
                 print(f"Python {version}, {libraries}: {result}", flush=True)
-
-        source = f"mcsim[jupyter] @ git+{ROOT.as_uri()}"
-        jupyter = _environment(folder, sys.executable, source) / "jupyter"
-        for kind in ("exercises", "solutions"):
-            notebook = shutil.copy(ROOT / kind / "03-inversion.ipynb", folder)
-            _run(folder, jupyter, "execute", notebook)
-        print("Installed from git: an exercise notebook and its solution run.")
+        _as_a_student(folder)
