@@ -95,7 +95,8 @@ def _shape_hints(x: Floats, u: Floats, target: Target) -> Iterator[str]:
     counts, shares = _statistics.tail_counts(u), _statistics.TAILS
     clear = _statistics.count_p_value(counts, n, shares) < _CLEAR
     ratio = counts / (n * shares)
-    light, heavy = (clear & (ratio < 0.5)).any(1), (clear & (ratio > 1.5)).any(1)
+    excess = _statistics.count_p_value(counts, n, 1.5 * shares) < _CLEAR
+    light, heavy = (clear & (ratio < 0.5)).any(1), (excess & (ratio > 1.5)).any(1)
     sides = {(True, True): "Both tails are", (True, False): "The left tail is"}
     if light.any():
         yield (
@@ -106,7 +107,8 @@ def _shape_hints(x: Floats, u: Floats, target: Target) -> Iterator[str]:
     if heavy.any():
         yield f"{sides.get(tuple(heavy), 'The right tail is')} too heavy."
 
-    if not (target.discrete or light.any() or heavy.any()):
+    # What a low envelope takes from the peak goes to the tails, so both may show.
+    if not (target.discrete or light.any()):
         widths = np.diff(target.quantile(np.linspace(0, 1, 21).clip(1e-6, 1 - 1e-6)))
         peak = np.histogram(u, 20, (0, 1))[0][np.argsort(widths)[:4]].sum()
         lacking = peak < 0.2 * n and _statistics.count_p_value(peak, n, 0.2) < _CLEAR

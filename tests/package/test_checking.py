@@ -133,3 +133,11 @@ def test_the_newer_distributions_serve_as_targets():
 def test_bad_input_is_refused(sample, target, words):
     with pytest.raises((ValueError, TypeError), match=words):
         diagnose(sample, target)
+
+
+@pytest.mark.parametrize("c", [1, 1.5, 2.4])
+def test_a_low_envelope_is_named_however_low(c):
+    beta = stats.beta(2.7, 6.3)
+    low = mcsim.AcceptReject(beta, proposal=stats.uniform(), c=c, validate=False)
+    hints = diagnose(low.sample(100_000, rng=1), beta).hints
+    assert any("peak is flattened" in hint for hint in hints)
