@@ -75,7 +75,8 @@ class MultivariateNormal:
         sd, correlation = _standardise(sigma, tolerance)
         values, vectors = np.linalg.eigh(correlation)
         if values[0] < -tolerance:
-            raise _not_a_covariance(sigma, f"its correlations have {values[0]:.6g}")
+            evidence = f" (its correlation matrix has {values[0]:.6g})"
+            raise _not_a_covariance(sigma, "" if (sd == 1).all() else evidence)
         # An eigenvalue lost in rounding is 0, so that exact relations stay exact.
         values[values < 4 * d * np.finfo(float).eps * values[-1]] = 0
 
@@ -127,11 +128,11 @@ def _standardise(sigma: Floats, tolerance: float) -> tuple[Floats, Floats]:
             "L @ L.T."
         )
     if sigma.diagonal().min() < 0:
-        raise _not_a_covariance(sigma, f"a variance is {sigma.diagonal().min():.6g}")
+        raise _not_a_covariance(sigma, f" (a variance is {sigma.diagonal().min():.6g})")
     excessive = np.abs(sigma) / (1 + tolerance) > bound
     if excessive.any():
         i, j = np.argwhere(excessive)[0]
-        raise _not_a_covariance(sigma, f"cov[{i}, {j}] makes a correlation beyond ±1")
+        raise _not_a_covariance(sigma, f" (cov[{i}, {j}] is a correlation beyond ±1)")
     unit = np.where(sd > 0, sd, 1)
     correlation = sigma / unit[:, None] / unit
     return sd, (correlation + correlation.T) / 2
@@ -143,7 +144,7 @@ def _not_a_covariance(sigma: Floats, evidence: str) -> ValueError:
         f"the negative eigenvalue {least:.6g}" if least < 0 else "a negative eigenvalue"
     )
     return ValueError(
-        f"cov is not positive semi-definite: it has {value} ({evidence}). No random "
+        f"cov is not positive semi-definite: it has {value}{evidence}. No random "
         "vector has this covariance. Check its entries, and do not round them."
     )
 

@@ -9,7 +9,7 @@ from tools import BUILD, ToolError, book
 _INSTALL = """Typesetting needs {}, which is not installed. On Debian or Ubuntu:
 
   apt install texlive-xetex texlive-latex-extra texlive-fonts-recommended \\
-    fonts-freefont-otf fonts-dejavu-core latexmk tex-gyre
+    fonts-freefont-otf fonts-dejavu-core fonts-texgyre latexmk
 
 Elsewhere, install TeX Live or MacTeX in full."""
 

@@ -65,6 +65,8 @@ def test_every_decimal_in_the_prose_stands_in_a_cell(path):
     code = text_of(path, "code") + text_of(ROOT / "book" / path.name, "code")
     cells = [c for c in notebooks.read(path).cells if c.cell_type == "markdown"]
     prose = "\n".join(cell.source for cell in cells)
-    prose = re.sub(r"[Ee]xercises? [\d.]+( to [\d.]+)?|project [\d.]+", "", prose)
+    prose = re.sub(
+        r"[Ee]xercises? [\d.]+( to [\d.]+)?|(project|Python) [\d.]+", "", prose
+    )
     held = set(map(float, DECIMAL.findall(code)))
     assert [x for x in DECIMAL.findall(prose) if float(x) not in held] == []

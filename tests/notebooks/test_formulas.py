@@ -139,7 +139,8 @@ IN_TEXT = [
     ),
     ("book/07", r"\cos(2\pi U_2), \qquad Y = ", RADIUS * sin(2 * pi * U2)),
     ("book/07", "2. Put $R = ", RADIUS),
-    ("book/07", "The Jacobian is $", PLANE),
+    ("book/07", r"multiply by $\partial(x, y)/\partial(d, \theta) = ", PLANE),
+    ("book/07", r"multiply by $\partial(d, \theta)/\partial(x, y) = ", 1 / PLANE),
     (
         "book/07",
         r"\frac{U_1 + \dots + U_N - N/2}{",
