@@ -27,6 +27,7 @@ sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx_proof]
   local_extensions:
     tools.sphinx_fixes: .
+    tools.sphinx_paper: .
   config:
     language: en
     html_static_path: [book/_static]
@@ -56,6 +57,7 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    latex_show_pagerefs: true
     latex_use_xindy: false
     latex_domain_indices: false
     latex_elements:
@@ -67,8 +69,16 @@ sphinx:
         \sphinxtableofcontents
         \let\numberedpart\part
         \renewcommand\part{\ifnum\value{part}>3 \setcounter{secnumdepth}{-2}\fi\numberedpart}
+        \chapter*{About this book}\markboth{About this book}{About this book}
+      # Ragged table cells, no stranded headings, and the commands of tools/sphinx_paper.py.
+      extrapackages: |
+        \newcolumntype{T}{L}\setlength\tymin{64pt}
+        \AddToHook{env/DUlineblock/before}{\Needspace{12\baselineskip}}
+        \newcommand\proofmark{\unskip\nobreak\hspace*{1em plus 1fill}\rule{1.1ex}{1.1ex}}
+        \newcommand\tintboxes[1]{\definecolor{tint}{HTML}{#1}%
+          \sphinxsetup{div.note_border-TeXcolor=tint, div.note_title-background-TeXcolor=tint!22}}
       sphinxsetup: verbatimforcewraps=true
-      fvset: \fvset{fontsize=\footnotesize}
+      fvset: \fvset{fontsize=\small}
       fontpkg: |
         \setmainfont{texgyrepagella}[Extension=.otf, UprightFont=*-regular, BoldFont=*-bold, ItalicFont=*-italic, BoldItalicFont=*-bolditalic]
         \setmonofont{DejaVu Sans Mono}[Scale=0.85]

@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import nbformat
 import yaml
@@ -39,10 +40,23 @@ def wants_solutions(arguments: list[str]) -> bool:
     return parser.parse_args(arguments).solutions == "1"
 
 
+def _contents() -> Any:
+    return yaml.safe_load((ROOT / "_toc.yml").read_bytes())
+
+
+def _notebooks(solutions: bool) -> list[Path]:
+    """Those that become pages. One that a reader has saved in book/ is left out."""
+    toc = _contents()
+    chapters = (chapter for part in toc["parts"] for chapter in part["chapters"])
+    listed = {toc["root"], *(chapter.get("file") for chapter in chapters)}
+    paths = [p for p in notebooks.in_folders("book") if f"book/{p.stem}" in listed]
+    return paths + notebooks.in_folders(*["solutions"] * solutions)
+
+
 def sources(solutions: bool, *, on_paper: bool = False) -> tuple[Files, Files]:
     """The files for Sphinx to read, and the notebooks for Colab and Binder to open."""
     exercises = not (on_paper and solutions)  # A solution repeats its exercise.
-    paths = notebooks.in_folders("book", *["solutions"] * solutions)
+    paths = _notebooks(solutions)
     found = dict(zip(paths, execution.executed(paths), strict=True))
     files: Files = {}
     for path in notebooks.in_folders("solutions") if exercises else []:
@@ -62,7 +76,7 @@ def sources(solutions: bool, *, on_paper: bool = False) -> tuple[Files, Files]:
         page = pages.page(notebook, links, "exercises" if exercises else "solutions")
         files[name] = nbformat.v4.writes(page)
 
-    toc = yaml.safe_load((ROOT / "_toc.yml").read_bytes())
+    toc = _contents()
     left_out = ["Solutions"] * (not solutions) + ["Exercises"] * (not exercises)
     toc["parts"] = [part for part in toc["parts"] if part["caption"] not in left_out]
     for part in toc["parts"] if on_paper else []:  # TeX numbers the parts itself.
@@ -120,15 +134,22 @@ def _clear_site() -> None:
             path.unlink()
 
 
+def _needs_fresh_start(files: Files, stage: Path) -> bool:
+    """Sphinx leaves traces of a page that has gone, and overlooks a changed style."""
+    static = (name for name in files if name.startswith("book/_static/"))
+    return _listing(stage) != set(files) or any(
+        (stage / name).read_bytes() != files[name] for name in static
+    )
+
+
 def main(arguments: list[str]) -> None:
     """Build the site, decks included."""
     solutions, stage = wants_solutions(arguments), BUILD / "source"
     lectures = notebooks.in_folders("lectures")
-    folders = ["book", *["solutions"] * solutions, "lectures"]
     # Running all of them together keeps every core busy.
-    execution.executed(notebooks.in_folders(*folders))
+    execution.executed(_notebooks(solutions) + lectures)
     files, launched = sources(solutions)
-    if _listing(stage) != set(files):  # Sphinx leaves traces of a page that has gone.
+    if _needs_fresh_start(files, stage):
         _clear_site()
     mirror(files, stage)
     run_sphinx(stage, ROOT, "html")

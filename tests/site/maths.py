@@ -1,4 +1,4 @@
-"""Find mathematics that did not render."""
+"""Find mathematics and MyST markup that did not render."""
 
 _SCRIPT = r"""(selector) => {
   const root = document.querySelector(selector);
@@ -9,6 +9,8 @@ _SCRIPT = r"""(selector) => {
     const node = walker.currentNode;
     if (node.parentElement.closest("pre, code, script, style, mjx-container")) continue;
     if (/\$|\\[([a-z]/.test(node.data)) found.push("raw TeX: " + node.data);
+    if (/:::|\{(prf:\w+|ref|eq|numref)\}|\*\*\w/.test(node.data))
+      found.push("raw markup: " + node.data);
   }
   return found;
 }"""

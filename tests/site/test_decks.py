@@ -46,7 +46,7 @@ def test_each_planted_fault_is_found(visit, tmp_path):
     cells = [
         "# Long\n" + "- a line\n" * 30,
         f"# Wide\n```\n{'x' * 400}\n```",
-        "# Maths\n$\\nosuchmacro$ and $x",
+        "# Maths\n$\\nosuchmacro$ and $x :::",
         "# Outside\n<img src='http://localhost:9/x.png'><script>missing()</script>",
     ]
     path = tmp_path / "bad.ipynb"
@@ -54,6 +54,7 @@ def test_each_planted_fault_is_found(visit, tmp_path):
     found = " ".join(faults(visit, *slides.build([path], tmp_path / "out")))
     for fault in ("1 overflows", "2 clips code", "TeX error", "raw TeX", "small text"):
         assert fault in found
+    assert "raw markup" in found
     assert "outside request" in found
     assert "script error" in found
 

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tools import ToolError, book, execution, launch, notebooks, pdf
+from tools import ROOT, ToolError, book, execution, launch, notebooks, pdf
 
 
 @pytest.fixture(autouse=True)
@@ -42,6 +42,24 @@ def test_launch_links_appear_only_with_an_address(monkeypatch):
     first = "".join(json.loads(launched[name])["cells"][0]["source"])
     assert first.startswith("%pip install")
     assert "github.com/OWNER/NAME@main" in first
+
+
+def test_a_notebook_saved_beside_the_chapters_is_left_out(monkeypatch):
+    listing, stray = notebooks.in_folders, ROOT / "book" / "03-inversion-Copy1.ipynb"
+    monkeypatch.setattr(
+        notebooks, "in_folders", lambda *f: listing(*f) + [stray] * ("book" in f)
+    )
+    files, _ = book.sources(True)
+    assert "book/03-inversion.ipynb" in files
+    assert "book/03-inversion-Copy1.ipynb" not in files
+
+
+def test_a_changed_style_or_a_lost_page_rebuilds_the_site(tmp_path):
+    style, page = {"book/_static/book.css": b"old"}, {"book/page.md": b"old"}
+    book.mirror(style | page, tmp_path)
+    assert not book._needs_fresh_start(style | dict.fromkeys(page, b"new"), tmp_path)
+    assert book._needs_fresh_start(page | dict.fromkeys(style, b"new"), tmp_path)
+    assert book._needs_fresh_start(style, tmp_path)
 
 
 def test_an_address_off_github_is_refused():
