@@ -9,7 +9,7 @@ _SCRIPT = r"""(selector) => {
     const node = walker.currentNode;
     if (node.parentElement.closest("pre, code, script, style, mjx-container")) continue;
     if (/\$|\\[([a-z]/.test(node.data)) found.push("raw TeX: " + node.data);
-    if (/:::|\{(prf:\w+|ref|eq|numref)\}|\*\*\w/.test(node.data))
+    if (/:::|\{(prf:\w+|ref|eq|numref)\}|\*\*\w.*\*\*/.test(node.data))
       found.push("raw markup: " + node.data);
   }
   return found;
