@@ -50,9 +50,20 @@ def drop(x: Floats, rejected: Array) -> Floats:
     return x[:kept]
 
 
+def _store(block: Array | tuple[Array, Mask], room: Array) -> int:
+    """Copy draws, or the accepted among proposals, while they fit. Say how many."""
+    if not isinstance(block, tuple):
+        room[: len(block)] = block[: len(room)]
+        return min(len(block), len(room))
+    points, accepted = block
+    kept = accepted.nonzero()[0][: len(room)]
+    points.take(kept, axis=0, out=room[: len(kept)], mode="clip")  # "raise" would copy.
+    return len(kept)
+
+
 def fill(
     size: Size,
-    draw: Callable[[int, Generator], Array],
+    draw: Callable[[int, Generator], Array | tuple[Array, Mask]],
     rng: Seed,
     *,
     dtype: DTypeLike = np.float64,
@@ -62,7 +73,7 @@ def fill(
     """Call ``draw(count, rng)`` until an array of shape ``size + event`` is full.
 
     ``draw`` returns independent draws of shape ``event``, about ``acceptance * count``
-    of them. A surplus is dropped.
+    of them, or else proposals and a mask of those accepted. A surplus is dropped.
     """
     width = math.prod(event)
     shape = output_shape(size, width)
@@ -76,10 +87,9 @@ def fill(
         if acceptance < 1:  # Ask for enough that one more round is seldom needed.
             count = math.ceil((count + 3 * math.sqrt(count)) / acceptance)
         count = min(count, most)
-        block = draw(count, generator)[: total - done]
-        out[done : done + len(block)] = block
-        done += len(block)
-        barren = 0 if len(block) else barren + count
+        stored = _store(draw(count, generator), out[done:])
+        done += stored
+        barren = 0 if stored else barren + count
         if barren * acceptance > 1000:  # By chance this has probability e⁻¹⁰⁰⁰.
             raise ValueError(
                 f"None of {barren:,} proposals in a row was accepted, though a share "
@@ -134,9 +144,4 @@ def fill_by_rejection(
             f"The acceptance probability is {acceptance:.3g}, so {total:,} draws would "
             f"need more than the limit of {MAX_PROPOSALS:.0e} proposals. {remedy}"
         )
-
-    def draw(count: int, generator: Generator) -> Array:
-        points, accepted = propose(count, generator)
-        return points.compress(accepted, axis=0)
-
-    return fill(size, draw, rng, event=event, acceptance=acceptance)
+    return fill(size, propose, rng, event=event, acceptance=acceptance)

@@ -40,9 +40,11 @@ class Box(NamedTuple):
         """Raise if the region reaches a v that is outside the box."""
         margin = SLACK * (self.top - self.bottom)
         low, high = -((self.bottom - margin) ** 2), (self.top + margin) ** 2
-        square = np.abs(ratio)  # v |v| orders the points as v does, and needs no root.
-        square *= y if r == 1 else y ** (2 * r / (r + 1))
-        square *= ratio
+        square = ratio * (y if r == 1 else y ** (2 * r / (r + 1)))
+        square *= ratio  # The edge's v², which needs no root.
+        if square.max() <= min(-low, high):
+            return
+        np.copysign(square, ratio, out=square)  # v |v| orders the points as v does.
         if not low <= square.min() <= square.max() <= high:
             outside = (square < low) | (square > high)  # Not NaN, which is ∞ times 0.
             if outside.any():

@@ -37,7 +37,8 @@ class Proposal(QuickDistribution):
 
     def draw_with_logpdf(self, count: int, rng: Generator) -> tuple[Floats, Floats]:
         """Proposals, and log g at each."""
-        y = np.minimum(np.maximum(self.draw(count, rng), self.first), self.last)
+        y = np.asarray(self.draw(count, rng), dtype=float)
+        y = np.minimum(np.maximum(y, self.first), self.last)
         return y, self.logpdf_inside(y)
 
 

@@ -158,7 +158,7 @@ class RatioOfUniforms:
         return u, v
 
     def _test(self, u: Floats, v: Floats) -> tuple[Floats, Mask]:
-        """The ratios, and which points lie in the region. This overwrites v."""
+        """The ratios, and which points lie in the region. This overwrites u and v."""
         r, box = self.r, self._box
         with np.errstate(all="ignore"):
             ratio = np.divide(v, u if r == 1 else u**r, out=v)
@@ -166,4 +166,5 @@ class RatioOfUniforms:
             f = box.rescaled(self._f, x, r, self._validate)
             if self._validate:
                 box.check_sides(x, ratio, f, r)
-            return x, (u * u if r == 1 else u ** (r + 1)) <= f
+            u *= u if r == 1 else u**r
+            return x, u <= f

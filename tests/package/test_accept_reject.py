@@ -271,3 +271,13 @@ def test_a_squeeze_that_is_too_high(pdf, squeeze):
 def test_plain_mistakes(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         AcceptReject(kernel, **{"proposal": stats.cauchy(), **options})
+
+
+def test_a_proposal_may_draw_in_single_precision():
+    class Single(type(stats.uniform)):
+        def _rvs(self, size=None, random_state=None):
+            return random_state.random(size, dtype=np.float32)
+
+    target = stats.beta(2, 3)
+    sampler = AcceptReject(target, proposal=Single(a=0, b=1)())
+    assert_follows(sampler.sample(50_000, rng=1), target.cdf)

@@ -194,3 +194,17 @@ def test_a_uniform_of_zero_gives_finite_draws():
 def test_plain_mistakes(options, message):
     with pytest.raises(ValueError, match=message):
         RatioOfUniforms(kernel, **options)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_proposal_beyond_the_nearer_side_of_a_lopsided_box_raises(side):
+    """The spike reaches |v| = 1: past the near side, and short of the far one."""
+    spike = [0]
+    sampler = RatioOfUniforms(
+        lambda x: kernel(x - 2 * side) + spike[0] * (abs(x + 2 * side) < 0.2)
+    )
+    near, far = sorted([-sampler.b, sampler.c])
+    assert near < 0.9 < 1.2 < far
+    spike[0] = 0.25
+    with pytest.raises(ValueError, match="box is wrong"):
+        sampler.sample(200_000, rng=1)
