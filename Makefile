@@ -24,4 +24,6 @@ serve:
 
 marks:
 	@$(PYTHON) -m tools $@ $(if $(FOLDER),"$(FOLDER)") \
-		$(if $(CELL_SECONDS),--seconds="$(CELL_SECONDS)") $(if $(MEMORY_GB),--memory="$(MEMORY_GB)")
+		$(if $(CELL_SECONDS),--seconds="$(CELL_SECONDS)") $(if $(MEMORY_GB),--memory="$(MEMORY_GB)") \
+		$(if $(ASSIGNMENT),--assignment="$(ASSIGNMENT)") $(if $(ROSTER),--roster="$(ROSTER)") \
+		$(if $(COLUMN),--column="$(COLUMN)") $(if $(filter-out 0 no false,$(EDIT)),--edit)

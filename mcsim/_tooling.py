@@ -12,3 +12,8 @@ from mcsim.exercise._keys import FOLDER, OPTIONS, Key, Sheet, seal, shipped
 def status(report: Report) -> str:
     """One of "Passed", "Not right yet" and "Not attempted"."""
     return report._status
+
+
+def credit(report: Report) -> float:
+    """The fraction of a check's values that are correct."""
+    return 1.0 if report else report._credit

@@ -7,6 +7,7 @@ A task is a function in this package that takes the list of arguments. It runs i
 from __future__ import annotations  # An old Python must get as far as saying so.
 
 import importlib
+import io
 import os
 import subprocess
 import sys
@@ -44,7 +45,7 @@ TASKS = {
     "refresh": Task(
         "exercises.refresh", "run notebooks and store their outputs", "NB=path"
     ),
-    "exercises": Task("exercises.generate", "generate exercises/ from solutions/"),
+    "exercises": Task("book.assignments:issue", "generate exercises/ from solutions/"),
     "equations": Task("equations.command", "check the printed equations", "NB=path"),
     # Testing
     "test": Task("testing.suite", "run ruff, mypy, pytest and nbval"),
@@ -79,6 +80,10 @@ def _usage() -> str:
 
 def main(arguments: list[str]) -> int:
     """Run one task and return its exit status."""
+    if isinstance(
+        sys.stdout, io.TextIOWrapper
+    ):  # A Windows code page lacks most names.
+        sys.stdout.reconfigure(errors="backslashreplace")
     if not arguments or arguments[0] in ("help", "-h", "--help"):
         print(_usage())
         return 0

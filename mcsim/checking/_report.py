@@ -38,6 +38,7 @@ class Report:
     hints: tuple[str, ...]
     _summary: str = ""
     _evidence: tuple[Floats, Floats, Target, str] | None = None
+    _credit: float = 0.0
 
     @classmethod
     def _unattempted(cls, *notes: str) -> "Report":

@@ -145,7 +145,9 @@ def _values(
     if hints and (good := [f"`{name}`" for name in key.names if not said[name]]):
         hints.append(f"{_samplers.listed(good)} {'are' if good[1:] else 'is'} correct.")
     kept = {name: _kept(values) for name, values in wrong.items() if values}
-    return verdict(*hints), {"values": kept} if kept else {}
+    credit = sum(not said[name] for name in key.names) / len(key.names)
+    report = dataclasses.replace(verdict(*hints), _credit=credit)
+    return report, {"values": kept} if kept else {}
 
 
 def _function(

@@ -22,8 +22,9 @@ check_number(c, key("42"))"""
 
 
 @pytest.mark.parametrize("path", SOLUTIONS, ids=lambda path: path.stem)
-def test_each_exercise_is_worth_a_point_and_keeps_its_key_hidden(path):
-    made = nbgrader_export.assignment(notebooks.read(path))
+def test_each_exercise_is_worth_a_point_and_keeps_its_key_hidden(path, tmp_path):
+    nbgrader_export.write([path], tmp_path)
+    made = notebooks.read(tmp_path / "source" / path.stem / path.name)
     points = sum(cell.metadata.nbgrader.get("points", 0) for cell in made.cells)
     checked = sum(bool(e.checks) for e in scheme.read(path).exercises.values())
     assert points == pytest.approx(checked)

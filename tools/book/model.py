@@ -7,7 +7,7 @@ solutions and deck have the chapter's file name, each in a folder of its own.
 import copy
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
@@ -18,8 +18,9 @@ from nbformat import NotebookNode, v4
 from tools import ROOT, notebooks
 from tools import course as settings
 from tools.book import toc
+from tools.book.assignments import Homework
 from tools.course import Course
-from tools.exercises import worksheets
+from tools.exercises import regions, worksheets
 from tools.myst import prose
 from tools.myst.conversion import Converter, Label
 from tools.notebooks import text
@@ -46,6 +47,7 @@ class Page:
     depth: int = 0  # 1 for a section of a chapter, 2 for a section of that, ...
     is_listed: bool = False
     is_published: bool = False
+    homework: Homework | None = None  # If it is made from course.toml, and has no file.
 
     @property
     def folder(self) -> str:
@@ -59,12 +61,16 @@ class Page:
 
     def source(self) -> NotebookNode:
         """The page as a notebook. Exercises are as issued, whatever has been typed."""
+        if self.homework:
+            is_issued = self.folder == "exercises"
+            return self.homework.issued() if is_issued else self.homework.released()
         solutions = self.path.parent.parent / "solutions" / self.path.name
         if self.folder == "exercises" and solutions.exists():
             return worksheets.derive(notebooks.read(solutions))
         if self.path.suffix == ".rst":  # Only Sphinx can read it.
             return v4.new_notebook()
-        return text.read(self.path, text.MYST)
+        notebook = text.read(self.path, text.MYST)
+        return regions.without_hidden_tests(notebook) if self.is_worksheet else notebook
 
 
 def _appendix_number(style: str, count: int) -> str:
@@ -103,6 +109,16 @@ def _holds_work(path: Path) -> bool:
     return worksheets.is_derived(notebook) and worksheets.is_worked_in(notebook)
 
 
+def _pages_of(homework: Homework) -> Iterator[Page]:
+    """An assignment's two pages. A build writes the published ones to their paths."""
+    is_released = homework.assignment.solutions and not homework.is_absent
+    shown = {"exercises": homework.can_be_issued, "solutions": is_released}
+    for folder, is_published in shown.items():
+        name = f"{folder}/{homework.name}"
+        path = homework.root / "_build" / "assignments" / f"{name}.ipynb"
+        yield Page(name, path, is_published=is_published, homework=homework)
+
+
 @dataclass(frozen=True)
 class Book:
     """Every page, with the listed ones first and in their order."""
@@ -129,15 +145,24 @@ class Book:
                 name, path, chapter, depth, is_listed, is_listed and chosen
             )
         book = cls(course, pages, root)
-        return book.only([n for n in book.published if book._allows(listed[n])])
+        book = book.only([n for n in book.published if book._allows(listed[n])])
+        made = (_pages_of(Homework(each, root)) for each in course.assignments)
+        return replace(book, pages=book.pages | {p.name: p for m in made for p in m})
 
     def _allows(self, entry: toc.Entry) -> bool:
         """Whether the rules for exercises and solutions let a listed page be seen."""
         name = entry.name
+        solutions = self.pages.get(beside(name, "solutions"))
+        is_sheet = name.startswith(("exercises/", "solutions/"))
+        if self.is_assigned(solutions.path if solutions and is_sheet else entry.path):
+            return False
         if name.startswith("solutions/"):
-            return self.teaches(name) and self.course.publishes_solution(name)
+            # A chapter's number releases that chapter's solutions, and no others.
+            is_named = self.course.solutions is None or self.has_chapter(name)
+            is_released = is_named and self.course.publishes_solution(name)
+            return self.teaches(name) and is_released
         if name.startswith("exercises/"):
-            if beside(name, "solutions") in self.pages:
+            if solutions:
                 return self.teaches(name)
             # With no solutions, it is an instructor's only if something points to it.
             is_meant = beside(name, "book") in self.published or not entry.from_glob
@@ -162,6 +187,23 @@ class Book:
         """All other pages."""
         return {n: page for n, page in self.pages.items() if not page.is_published}
 
+    @property
+    def homework(self) -> dict[str, Homework]:
+        """The assignments, by name."""
+        return {p.homework.name: p.homework for p in self.pages.values() if p.homework}
+
+    def has_chapter(self, name: str) -> bool:
+        """Whether ``book/`` has a page with this file name."""
+        return beside(name, "book") in self.pages
+
+    def is_assigned(self, path: Path) -> bool:
+        """Whether a notebook is an assignment's own, so that only that publishes it."""
+        is_of_a_chapter = path.parent.name == "solutions" and self.has_chapter(
+            path.stem
+        )
+        taken = {each.notebook for each in self.course.assignments}
+        return path.resolve() in taken and not is_of_a_chapter
+
     def teaches(self, name: str) -> bool:
         """Whether the course has the exercises, keys or deck with this file name."""
         chapter = self.pages.get(beside(name, "book"))
@@ -176,8 +218,14 @@ class Book:
     @property
     def solutions(self) -> list[Path]:
         """Every solutions notebook, including those that are not published."""
-        paths = (p.path for p in self.pages.values() if p.folder == "solutions")
+        paths = toc.matching(self.root, "solutions/*").values()
         return [path for path in paths if path.suffix == ".ipynb"]
+
+    @property
+    def taught_solutions(self) -> list[Path]:
+        """The solutions of the course's exercises, apart from its assignments."""
+        taught = (path for path in self.solutions if self.teaches(path.stem))
+        return [path for path in taught if not self.is_assigned(path)]
 
     @cached_property
     def _numbering(self) -> tuple[dict[str, Label], dict[str, Converter]]:
@@ -197,7 +245,10 @@ class Book:
             # An unlisted file may be a stray copy, and a student may damage exercises.
             if (page.is_listed or page.chapter) and page.folder != "exercises":
                 prose.cells(page.source(), converter)
-            untitled = Label(name, "Chapter", page.chapter, page.path.stem, "", "")
+            title = page.homework.assignment.title if page.homework else ""
+            untitled = Label(
+                name, "Chapter", page.chapter, title or page.path.stem, "", ""
+            )
             found = {f"/{name}": untitled} | converter.defined
             labels = labels | found if page.is_published else found | labels
         return labels, starts

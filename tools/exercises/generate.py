@@ -25,14 +25,18 @@ def _warn_of_stale_numbers(solutions: NotebookNode, path: Path) -> None:
         print(f"warning: solutions/{path.name}: {warning}", file=sys.stderr, flush=True)
 
 
-def issue(source: Path) -> None:
-    """Write the student's notebook into ``exercises``, beside the source's folder."""
-    path = source.parent.parent / "exercises" / source.name
+def refuse_if_worked_in(path: Path) -> None:
+    """Stop before a student's work is overwritten."""
     if path.exists() and worksheets.is_worked_in(notebooks.read(path)):
         raise ToolError(
             f"{path} contains your work, so it was not changed. For a fresh copy, move "
             "it elsewhere and run this again."
         )
+
+
+def issue(source: Path) -> None:
+    """Write the student's notebook into ``exercises``, beside the source's folder."""
+    refuse_if_worked_in(path := source.parent.parent / "exercises" / source.name)
     solutions = notebooks.read(source)
     try:
         name = keys.name_of(solutions)

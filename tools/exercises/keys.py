@@ -3,13 +3,14 @@
 import ast
 import hashlib
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from nbformat import NotebookNode
 
 from mcsim._tooling import OPTIONS, Key, Sheet, shipped
 from tools import ToolError, notebooks
-from tools.exercises import headings
+from tools.exercises import headings, regions
 from tools.notebooks import ipython
 
 CHECKER = re.compile(r"""^check = Checker\(["'](.+?)["']\)""", re.MULTILINE)
@@ -55,7 +56,7 @@ def name_of(solutions: NotebookNode) -> str:
     return found[1] if found else ""
 
 
-def _key(cell: NotebookNode, call: ast.Call, number: str) -> Key:
+def _keyed(source: str, call: ast.Call, number: str) -> Key:
     label, *answers = call.args or [call]
     if not (
         isinstance(label, ast.Constant)
@@ -67,31 +68,34 @@ def _key(cell: NotebookNode, call: ast.Call, number: str) -> Key:
             'A check takes a number in quotes and then names, as in check("3.1", draw, '
             f"key=...), and not {ast.unparse(call):.60}."
         )
-    options = {str(k.arg): ipython.segment(cell.source, k.value) for k in call.keywords}
-    key = Key(label.value, list(map(ast.unparse, answers)), cell.get("id", ""), options)
+    options = {str(k.arg): ipython.segment(source, k.value) for k in call.keywords}
+    key = Key(label.value, list(map(ast.unparse, answers)), "", options)
     if unknown := set(options) - set(OPTIONS):
         raise ToolError(f"Check {key.label} has {min(unknown)}, an unknown option.")
     if number and key.number != number:
         raise ToolError(f"Check {key.label} is under the heading of {number}.")
-    nodes = ast.walk(ipython.parse(cell.source))
+    nodes = ast.walk(ipython.parse(source))
     key.uses_xor = any(isinstance(node, ast.BitXor) for node in nodes)
     return key
+
+
+def in_code(source: str, number: str, count: int = 0) -> list[Key]:
+    """The checks in the code of exercise ``number``, which ``count`` checks precede."""
+    found = [_keyed(source, call, number) for call in keyed_calls(source)]
+    for call in calls(source, *_STANDALONE_CHECKS):
+        names = [n.id for n in ast.walk(call.args[0]) if isinstance(n, ast.Name)]
+        label = number or str(count + len(found) + 1)
+        found.append(Key(label, names, call=ipython.segment(source, call)))
+    return found
 
 
 def read(solutions: NotebookNode) -> list[Key]:
     """Every check in the student's notebook, in order, without its likely mistakes."""
     found: list[Key] = []
     for cell, number in headings.numbered(solutions):
-        if cell.cell_type != "code" or "solution" in notebooks.tags(cell):
-            continue
-        found += [_key(cell, call, number) for call in keyed_calls(cell.source)]
-        for call in calls(cell.source, *_STANDALONE_CHECKS):
-            names = [n.id for n in ast.walk(call.args[0]) if isinstance(n, ast.Name)]
-            label, text = (
-                number or str(len(found) + 1),
-                ipython.segment(cell.source, call),
-            )
-            found.append(Key(label, names, cell.get("id", ""), call=text))
+        if cell.cell_type == "code" and "solution" not in notebooks.tags(cell):
+            checks = in_code(regions.visible(cell.source), number, len(found))
+            found += [replace(key, cell=cell.get("id", "")) for key in checks]
     given = [key.label for key in found]
     for k, key in enumerate(found):
         if given.count(key.label) > 1:
@@ -101,12 +105,15 @@ def read(solutions: NotebookNode) -> list[Key]:
     return found
 
 
+def text(key: Key) -> str:
+    """All that decides a check's verdict."""
+    return f"{key.label}{key.names}{''.join(key.options.values())}{key.call}"
+
+
 def sheet(solutions: NotebookNode) -> Sheet:
     """The keys that go to students, without their likely mistakes."""
     found = [key for key in read(solutions) if not key.call]
-    asked = "".join(
-        f"{key.label}{key.names}{''.join(key.options.values())}" for key in found
-    )
+    asked = "".join(map(text, found))
     digest = hashlib.sha256(re.sub(r"[\s,]", "", asked).encode())
     return Sheet(digest.hexdigest()[:6], found)
 
@@ -117,11 +124,16 @@ def stored_sheet(solutions: NotebookNode) -> Sheet:
     return stored if stored and stored.edition == fresh.edition else fresh
 
 
+def with_mistakes(solutions: NotebookNode, learnt: Sheet) -> list[Key]:
+    """Every check of a solutions notebook, with what ``learnt`` knows about it."""
+    found, stored = read(solutions), {key.label: key for key in learnt.keys}
+    return [
+        replace(stored.get(key.label, key), cell=key.cell, options=key.options)
+        for key in found
+    ]
+
+
 def of(path: Path) -> list[Key]:
     """Every check of a solutions notebook, for ``mcsim._tooling.judge``."""
     solutions = notebooks.read(path)
-    found, stored = read(solutions), {k.label: k for k in stored_sheet(solutions).keys}
-    for key in found:
-        if stored_key := stored.get(key.label):
-            key.mistakes, key.width = stored_key.mistakes, stored_key.width
-    return found
+    return with_mistakes(solutions, stored_sheet(solutions))

@@ -4,16 +4,17 @@ import ast
 import contextlib
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+import matplotlib
 import numpy as np
 from nbformat import NotebookNode
 
 from mcsim import Report
 from mcsim._tooling import Key, Sheet, assess
 from tools import ToolError, notebooks
-from tools.exercises import keys
+from tools.exercises import hidden, keys, regions
 from tools.notebooks import ipython
 
 _MORE = r"(?:\n\1#   .*)*"
@@ -49,8 +50,8 @@ def wrong_versions(source: str) -> Iterator[Wrong]:
 
 
 def run(source: str, namespace: dict[str, Any]) -> None:
-    """Execute a cell quietly, without its checks."""
-    tree = ipython.parse(source)
+    """Execute a cell quietly, without its checks and hidden tests."""
+    tree = ipython.parse(regions.visible(source))
     tree.body = [
         statement
         for statement in tree.body
@@ -104,19 +105,36 @@ def _record_mistakes(key: Key, source: str, before: dict[str, Any]) -> None:
     key.mistakes = found
 
 
-def learn(solutions: NotebookNode) -> Sheet:
-    """The notebook's keys, each with the results of its wrong answers."""
-    sheet = keys.sheet(solutions)
-    waiting = {key.label: key for key in sheet.keys}
+def _try_hidden_tests(solutions: NotebookNode) -> None:
+    """A hidden test that the solution fails would cost every student its marks."""
+    has_any = any(regions.hidden_tests(cell.source) for cell in solutions.cells)
+    for cell, before in answered(solutions) if has_any else ():
+        for test in regions.hidden_tests(cell.source):
+            run(cell.source, namespace := dict(before))
+            if not all(hidden.passes(key, namespace) for key in hidden.in_test(test)):
+                raise ToolError(f"The solution fails this hidden test:\n\n{test}")
+
+
+def learn(solutions: NotebookNode, known: Iterable[Key] = ()) -> Sheet:
+    """The notebook's keys, each with the results of its wrong answers.
+
+    A check that is among the ``known`` ones is taken from there, and is not run.
+    """
+    matplotlib.use("agg")  # Or plt.show() would wait for its window to be closed.
+    sheet, ready = keys.sheet(solutions), {key.label: key for key in known}
+    found = [ready.get(key.label, key) for key in sheet.keys]
+    waiting = {key.label: key for key in found if key.label not in ready}
     try:
-        for cell, before in answered(solutions):
-            labels = keys.labels(cell.source)
+        for cell, before in answered(solutions) if waiting else ():
+            source = regions.visible(cell.source)
+            labels = keys.labels(source)
             if labels[1:]:
-                raise ToolError(f"Give each check a cell of its own:\n\n{cell.source}")
-            for label in labels:
-                _record_mistakes(waiting[label], cell.source, before)
+                raise ToolError(f"Give each check a cell of its own:\n\n{source}")
+            for label in waiting.keys() & labels:
+                _record_mistakes(waiting[label], source, before)
+        _try_hidden_tests(solutions)
     except ToolError:
         raise
     except Exception as error:
         raise ToolError(f"A cell raised {error!r}. `make refresh` names it.") from None
-    return sheet
+    return sheet._replace(keys=found)

@@ -1,24 +1,19 @@
 """Turn a solutions notebook into a student's, and detect whether it was edited."""
 
 import ast
-import contextlib
 import copy
 import hashlib
 import re
+from collections import defaultdict
 
 from nbformat import NotebookNode, v4
 
 from mcsim._tooling import Sheet, seal
 from tools import ToolError, notebooks
 from tools.exercises import headings, keys
+from tools.exercises.regions import MARKER, REGION
 from tools.notebooks import ipython
 
-_REGION = re.compile(
-    r"^(?P<indent>[ \t]*)#+ *BEGIN (?P<kind>SOLUTION|HIDDEN TESTS) *\n"
-    r"(?P<body>.*?)^[ \t]*#+ *END (?P=kind) *$",
-    re.MULTILINE | re.DOTALL,
-)
-MARKER = re.compile(r"^.*(BEGIN|END) (SOLUTION|HIDDEN TESTS).*\n?", re.MULTILINE)
 _KEY = re.compile(r"""\bkey\(\s*((?:"[^"]*"\s*|'[^']*'\s*)+),?\s*\)""")
 ANSWER_HERE = "YOUR ANSWER HERE"
 PARAGRAPHS = "mcsim_paragraphs"  # The key in a cell's metadata.
@@ -73,7 +68,7 @@ def _student_code(source: str, following: str, defined: set[str]) -> str:
         return f'key(sealed="{seal(text)}")'
 
     source = keys.without_options(source)
-    return _KEY.sub(sealed, _REGION.sub(stub, source)).strip("\n")
+    return _KEY.sub(sealed, REGION.sub(stub, source)).strip("\n")
 
 
 def _guard_import(student: NotebookNode) -> None:
@@ -123,6 +118,17 @@ def record_paragraphs(cells: list[NotebookNode]) -> None:
             cell.metadata[PARAGRAPHS] = " ".join(digests)
 
 
+def versions(solutions: NotebookNode) -> dict[str, str]:
+    """For each exercise, a digest of its question and checks that ignores spacing."""
+    asked = defaultdict[str, str](str)
+    for cell, number, role in roles(solutions):
+        asked[number] += cell.source * (role == "question")
+    for key in keys.read(solutions):
+        asked[key.number] += keys.text(key)
+    packed = {n: re.sub(r"[\s,]", "", text).encode() for n, text in asked.items()}
+    return {n: hashlib.sha256(text).hexdigest()[:8] for n, text in packed.items()}
+
+
 def roles(notebook: NotebookNode) -> list[tuple[NotebookNode, str, str]]:
     """Each cell of an exercise, its number, and "question", "code" or "written"."""
     found = []
@@ -131,7 +137,7 @@ def roles(notebook: NotebookNode) -> list[tuple[NotebookNode, str, str]]:
         if cell.cell_type == "code":
             role = "code"
         else:
-            role = "written" if marked or _REGION.search(cell.source) else "question"
+            role = "written" if marked or REGION.search(cell.source) else "question"
         if number and "solution" not in notebooks.tags(cell):
             found.append((cell, number, role))
     return found
@@ -152,7 +158,7 @@ def derive(solutions: NotebookNode, sheet: Sheet | None = None) -> NotebookNode:
     numbered = list(headings.numbered(student))
     for k, (cell, number) in enumerate(numbered):
         marked = cell.metadata.get("nbgrader", {}).get("solution")
-        whole = marked and not _REGION.search(cell.source)
+        whole = marked and not REGION.search(cell.source)
         if cell.cell_type == "code":
             if whole:
                 cell.source = f"### BEGIN SOLUTION\n{cell.source}\n### END SOLUTION"
@@ -162,12 +168,11 @@ def derive(solutions: NotebookNode, sheet: Sheet | None = None) -> NotebookNode:
                 if later.cell_type == "code" and (j == 0 or n == number)
             )
             cell.source = _student_code(cell.source, following, defined)
-            with contextlib.suppress(SyntaxError):  # Running it will report that.
-                defined.update(dict(ipython.bindings(ipython.parse(cell.source))))
+            defined |= ipython.bound(cell.source)
             cell.outputs, cell.execution_count = [], None
         else:
             cell.source = ANSWER_HERE if whole else cell.source
-            cell.source = _REGION.sub(ANSWER_HERE, cell.source)
+            cell.source = REGION.sub(ANSWER_HERE, cell.source)
             cell.source = _SUMMARY.sub(r"\1 (click to open)\2", cell.source)
             if ANSWER_HERE in cell.source:
                 cell.pop("attachments", None)
@@ -175,7 +180,7 @@ def derive(solutions: NotebookNode, sheet: Sheet | None = None) -> NotebookNode:
             raise ToolError(f"The marker {stray[0].strip()!r} has no partner.")
     first = student.cells[0]
     first.source = re.sub(r"^# Solutions\b", "# Exercises", first.source)
-    student.metadata["mcsim"] = {}
+    student.metadata["mcsim"] = {"versions": versions(solutions)}
     _guard_import(student)
     if keys.name_of(solutions):
         _attach_keys(student, sheet or keys.stored_sheet(solutions))

@@ -106,17 +106,26 @@ def _cell(cell: Any) -> Cell:
     )
 
 
-def read(content: bytes) -> list[Cell]:
-    """The cells that are not empty. This accepts more files than nbformat does."""
+def _parsed(content: bytes) -> Any:
     if not content.strip():
         raise Damaged("the file is empty")
     try:
         try:
-            notebook = json.loads(content)
+            return json.loads(content)
         except UnicodeDecodeError:  # Saved again by an old Windows editor.
-            notebook = json.loads(content.decode("cp1252"))
+            return json.loads(content.decode("cp1252"))
     except (ValueError, RecursionError):
         raise Damaged("the file is cut short, or is not a notebook") from None
+
+
+def metadata(content: bytes) -> dict[str, Any]:
+    """What these tools stored in a notebook that ``read`` accepts."""
+    return _dict_at(_dict_at(_parsed(content), "metadata"), "mcsim")
+
+
+def read(content: bytes) -> list[Cell]:
+    """The cells that are not empty. This accepts more files than nbformat does."""
+    notebook = _parsed(content)
     try:
         return [cell for cell in map(_cell, notebook["cells"]) if cell.source.strip()]
     except (AttributeError, LookupError, TypeError):

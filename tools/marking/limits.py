@@ -19,6 +19,7 @@ import psutil
 from tools.marking.runner import BLANK, PASSED, WRONG, Runner, Step, Verdict, order
 
 _CHECK_SECONDS = 90  # A fallback, in case a check's own time limits fail.
+_START_SECONDS = 300
 _WALL_CLOCK_FACTOR = 4  # The limit on elapsed time, over that on processor time.
 _MAX_FILE_BYTES = 200 * 2**20
 _RANK = [BLANK, WRONG, PASSED]
@@ -42,12 +43,19 @@ class _Record:
     def add(self, label: str, verdict: Verdict) -> None:
         """Of several attempts the best counts, and of equally good ones the last."""
         best = self.verdicts.setdefault(label, verdict)
-        if _RANK.index(verdict.status) >= _RANK.index(best.status):
+        new, old = ((_RANK.index(v.status), v.credit) for v in (verdict, best))
+        if new >= old:
             self.verdicts[label] = verdict
 
     def should_run(self, action: _Action) -> bool:
         known = self.verdicts.get(action[1])
         return action not in self.skipped and not (known and known.status == PASSED)
+
+
+def _memory(process: psutil.Process) -> int:
+    """The bytes in use. Only Linux limits the virtual size, which macOS inflates."""
+    info = process.memory_info()
+    return info.vms if sys.platform == "linux" else info.rss
 
 
 def _set_limits(folder: str, limits: Limits) -> None:
@@ -58,7 +66,7 @@ def _set_limits(folder: str, limits: Limits) -> None:
     if sys.platform == "linux":  # Elsewhere only the parent enforces the limits.
         import resource
 
-        most = psutil.Process().memory_info().vms + limits.memory
+        most = _memory(psutil.Process()) + limits.memory
         resource.setrlimit(resource.RLIMIT_AS, (most, most))
         resource.setrlimit(resource.RLIMIT_FSIZE, (_MAX_FILE_BYTES,) * 2)
 
@@ -70,7 +78,8 @@ def _child(
     # A check in the older format may be given its key by an earlier line.
     runner = Runner(hide_key=not any(k.call for step in steps for k in step.checks))
     process, name_errors = psutil.Process(), set[int]()
-    initial = process.memory_info().vms
+    initial = _memory(process)
+    parent.send(("ready", None))
     for index in order(steps, name_errors):
         source, checks = steps[index]
         if not record.should_run((index, "")):
@@ -90,7 +99,7 @@ def _child(
         name_errors.discard(index)
         if "NameError" in messages:
             name_errors.add(index)
-        if process.memory_info().vms - initial > limits.memory / 2:
+        if _memory(process) - initial > limits.memory / 2:
             parent.send(("begin", (index, "")))  # It would starve the later cells.
             parent.send(("memory", None))
             return
@@ -103,9 +112,14 @@ def _watch(
     """Collect a child's verdicts. If it fails, return the action and the cause."""
     gigabytes = limits.memory / 2**30
     too_large = f"needed more memory than the limit of {gigabytes:g} GB allows"
-    action, began, used = (-1, ""), time.monotonic(), 0.0
+    action = (-1, "")
     try:
+        # A spawned child first imports the libraries, which no limit is meant for.
+        if not child.poll(_START_SECONDS):
+            return action, "did not start"
+        child.recv()
         most = process.memory_info().rss + limits.memory
+        began, used = time.monotonic(), sum(process.cpu_times()[:2])
         while True:
             seconds = max(limits.seconds, _CHECK_SECONDS if action[1] else 0)
             if child.poll(0.05):

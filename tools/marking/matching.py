@@ -62,7 +62,9 @@ def _numbers(cell: Cell, heading: str, scheme: Scheme) -> list[str]:
         for number, exercise in exercises.items()
         if exercise.names & (definite if primary else used) - taken
     ]
-    return primary + others or (candidates[:1] if cell.is_unreadable else [])
+    # The instructor reads the code of an exercise that has no check.
+    is_kept = cell.is_unreadable or not all(exercises[n].checks for n in candidates[:1])
+    return primary + others or (candidates[:1] if is_kept else [])
 
 
 def place(cells: list[Cell], scheme: Scheme) -> list[Placed]:
@@ -100,7 +102,11 @@ def _added_text(cell: Cell, scheme: Scheme) -> str:
 
 
 def written_answers(placed: list[Placed], scheme: Scheme) -> Iterator[tuple[str, Cell]]:
-    """The student's own prose, wherever they typed it, with its exercise's number."""
-    for cell, numbers in placed:
-        if numbers and not cell.is_code and (text := _added_text(cell, scheme)):
+    """The student's own prose, and any code that no check judges, with its exercise."""
+    for cell, numbers in (each for each in placed if each.numbers):
+        if cell.is_code:
+            is_unchecked = not scheme.exercises[numbers[0]].checks
+            if is_unchecked and cell.source.strip() not in scheme.code:
+                yield numbers[0], cell
+        elif text := _added_text(cell, scheme):
             yield numbers[0], Cell(False, text, attachments=cell.attachments)

@@ -9,13 +9,16 @@ import types
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import matplotlib.pyplot  # noqa: F401  (imported once, for every process forked)
+# The slow imports come before any cell, so they count against no time limit.
+import IPython.core.inputtransformer2  # noqa: F401
+import matplotlib.pyplot  # noqa: F401
 import numpy as np
 import scipy.stats  # noqa: F401
 import sympy  # noqa: F401
 
 import mcsim.exercise
-from mcsim._tooling import Key, explain, judge, status
+from mcsim._tooling import Key, credit, explain, judge, status
+from tools.exercises import hidden
 from tools.marking import cells
 from tools.notebooks import ipython
 
@@ -35,6 +38,7 @@ class Verdict(NamedTuple):
     status: str
     hints: tuple[str, ...] = ()
     source: str = ""
+    credit: float = 0  # The fraction of its values that are correct.
 
 
 class _WithoutChecks(ast.NodeTransformer):
@@ -96,11 +100,14 @@ class Runner:
     def judge(self, key: Key, source: str, error: str) -> Verdict:
         """The verdict on the variables as that cell has left them."""
         _seed_everything()
+        if isinstance(key, hidden.Hidden):
+            passed = hidden.passes(key, self.names)
+            return Verdict(PASSED if passed else WRONG, (), source, passed)
         report = judge(key, self.names, source)
         if error and not report:
-            return Verdict(WRONG, tuple(error.split("\n\n", 1)), source)
-        outcome = status(report)
-        return Verdict(outcome, report.hints if outcome == WRONG else (), source)
+            return Verdict(WRONG, tuple(error.split("\n\n", 1)), source, credit(report))
+        hints = report.hints if status(report) == WRONG else ()
+        return Verdict(status(report), hints, source, credit(report))
 
 
 def order(steps: list[Step], name_errors: set[int]) -> Iterator[int]:

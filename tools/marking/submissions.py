@@ -16,6 +16,8 @@ _MAX_NESTING = 4  # A platform's archive of students' archives is two deep.
 # Browsers and mail programs add endings: "work.ipynb.json", "work.ipynb (1)".
 _NOTEBOOK = re.compile(r"\.ipynb( ?\(\d+\))?(\.(json|txt))?$", re.IGNORECASE)
 _UNREADABLE_ARCHIVE = re.compile(r"\.(rar|7z|tar|tgz|gz)$", re.IGNORECASE)
+# Gradescope's list of identities, and Blackboard's receipt for an attempt.
+_RECORD = re.compile(r"(^|/)submission_metadata\.yml$|_attempt_[\d-]{10,}\.txt$")
 _IGNORED = re.compile(
     r"(^|/)(\.ipynb_checkpoints|__MACOSX|\.virtual_documents|\.git|\.?venv)/"
     r"|(^|/)(\._[^/]*|\.DS_Store|Thumbs\.db|desktop\.ini)$"
@@ -30,6 +32,7 @@ class Submission:
     content: bytes = b""
     fault: str = ""  # Why there is no content.
     is_notebook: bool = True  # Or was meant to be, or may hold one.
+    is_record: bool = False  # Whether a platform wrote it, and not a student.
 
 
 def _name_in_archive(entry: zipfile.ZipInfo) -> str:
@@ -50,6 +53,11 @@ def _open(
         return
     if _UNREADABLE_ARCHIVE.search(name):
         yield Submission(name, fault="only zip archives are opened, so unpack this one")
+    elif _RECORD.search(name) and size <= _MAX_BYTES:
+        content = b""
+        with contextlib.suppress(Exception):  # The files' names then have to do.
+            content = read()
+        yield Submission(name, content, is_notebook=False, is_record=True)
     elif not is_archive and not _NOTEBOOK.search(name):
         yield Submission(name, is_notebook=False)
     elif size > _MAX_BYTES and not (is_archive and depth == 0):
@@ -69,6 +77,8 @@ def _open(
         if archive is None:
             yield Submission(name, content)
             return
+        if all(entry.is_dir() for entry in archive.infolist()):
+            yield Submission(name, fault="the archive is empty")
         for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
             if not entry.is_dir():
                 inside = f"{name}/{_name_in_archive(entry)}"

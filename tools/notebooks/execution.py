@@ -135,7 +135,7 @@ def in_parallel(job: Callable[[Path], _Result], paths: Sequence[Path]) -> list[_
     return _results(_submit(job, paths))
 
 
-def _versions_digest() -> bytes:
+def versions_digest() -> bytes:
     """A digest of the package and of the libraries' versions."""
     digest = hashlib.sha256(" ".join(map(version, _LIBRARIES.split())).encode())
     for source in sorted(ROOT.glob("mcsim/**/*.py")):
@@ -167,7 +167,7 @@ def executed(paths: Sequence[Path], later: Sequence[Path] = ()) -> list[Notebook
     Those in ``later`` run in the background, until a later call asks for them.
     """
     versions, found = (
-        _versions_digest(),
+        versions_digest(),
         {p: notebooks.read(p) for p in (*paths, *later)},
     )
     entries = {path: _cache_entry(path, found[path], versions) for path in found}

@@ -3,6 +3,7 @@
 import ast
 import contextlib
 import re
+import symtable
 from collections.abc import Callable, Iterator
 
 # These magics run ordinary code in the notebook's namespace, so they are unwrapped.
@@ -74,3 +75,21 @@ def bindings(node: ast.AST) -> Iterator[tuple[str, ast.AST]]:
     elif not isinstance(node, ast.Lambda | ast.comprehension):
         for child in ast.iter_child_nodes(node):
             yield from bindings(child)
+
+
+def bound(source: str) -> set[str]:
+    """The global names that a cell binds, or none if it has a syntax error."""
+    try:
+        return set(dict(bindings(parse(source))))
+    except SyntaxError:
+        return set()
+
+
+def used(source: str) -> set[str]:
+    """The global names that a cell reads, including those in its functions."""
+    tables, found = [symtable.symtable(to_python(source), "<cell>", "exec")], set()
+    for table in tables:
+        tables += table.get_children()
+        symbols = table.get_symbols()
+        found |= {s.get_name() for s in symbols if s.is_global() and s.is_referenced()}
+    return found

@@ -9,7 +9,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from tools import notebooks
-from tools.exercises import headings, worksheets
+from tools.exercises import headings, regions, worksheets
 from tools.myst.conversion import Label
 
 _DETAILS = re.compile(r"<details>\s*<summary>(.*?)</summary>(.*?)</details>", re.DOTALL)
@@ -45,7 +45,7 @@ def page(source: NotebookNode, known: Mapping[str, Label]) -> NotebookNode:
     notebook = copy.deepcopy(source)
     _move_captions(notebook)
     for cell in notebook.cells:
-        cell.source = worksheets.MARKER.sub("", cell.source).strip("\n")
+        cell.source = regions.MARKER.sub("", cell.source).strip("\n")
         if cell.cell_type == "markdown":
             text = cell.source.replace(" (click to open)</summary>", "</summary>")
             text = _DETAILS.sub(r":::{dropdown} \1\n\2\n:::", text)

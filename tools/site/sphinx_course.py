@@ -25,8 +25,9 @@ from sphinx_external_toc.api import GlobItem, UrlItem
 from tools import ROOT, ToolError, assets, notebooks
 from tools.book import notes, toc
 from tools.book.model import Book, Page, beside
+from tools.exercises import regions
 from tools.notebooks import execution
-from tools.site import pages
+from tools.site import pages, sphinx_assignments
 from tools.site.staleness import Record
 from tools.slides import decks
 from tools.students import editions
@@ -66,6 +67,7 @@ def _publish(app: Sphinx, book: Book) -> None:
         return isinstance(item, UrlItem) or toc.name_of(item) not in book.left_out
 
     build_of(app).book = book
+    sphinx_assignments.list_pages(app.config.external_site_map, book)
     for document in app.config.external_site_map.values():
         for tree in document.subtrees:
             tree.items = list(filter(stays, tree.items))
@@ -79,8 +81,11 @@ def _choose(app: Sphinx, config: Config) -> None:
     if config.course_preview:
         book = book.only({config.root_doc, "book/bibliography", *config.course_preview})
     else:
+        notes.require_notebooks(book)
         for note in notes.about(book):
             print(f"note: {note}", flush=True)
+        for warning in notes.warnings(book):
+            print(f"warning: {warning}", flush=True)
     _publish(app, book)
 
 
@@ -107,7 +112,7 @@ def _write_footer(
 
 def _source(app: Sphinx, page: Page) -> NotebookNode:
     build = build_of(app)
-    if notebooks.is_plain(page.path):
+    if notebooks.is_plain(page.path) and not page.homework:
         return pages.plain_page(page.path)
     notebook = build.executed.get(page.name) or page.source()
     if page.name == app.config.root_doc and app.config.project:
@@ -117,12 +122,15 @@ def _source(app: Sphinx, page: Page) -> NotebookNode:
 
 def _prepare(app: Sphinx) -> None:
     build = build_of(app)
-    if app.builder.format == "latex":  # A solution repeats its exercise.
-        names = build.book.published.keys()
+    if (
+        app.builder.format == "latex"
+    ):  # No assignments; a solution repeats its exercise.
+        names = {n for n, page in build.book.published.items() if not page.homework}
         solved = {beside(n, "exercises") for n in names if n.startswith("solutions/")}
         _publish(app, build.book.only(names - solved))
 
     book = build.book
+    sphinx_assignments.write_pages(app, book)
     found = [page for page in book.published.values() if page.path.suffix == ".ipynb"]
     to_run = {
         page.name: page.path
@@ -132,7 +140,10 @@ def _prepare(app: Sphinx) -> None:
     }
     # The decks run on while Sphinx, which uses one core, reads and writes the pages.
     done = execution.executed([*to_run.values()], book.decks * _whole_site(app))
-    build.executed = dict(zip(to_run, done, strict=True))
+    build.executed = {
+        name: regions.without_hidden_tests(x) if book.pages[name].is_worksheet else x
+        for name, x in zip(to_run, done, strict=True)
+    }
     for page in found:
         build.sources[page.name] = nbformat.v4.writes(_source(app, page))
     build.record = Record(app, book, build.sources)

@@ -1,25 +1,14 @@
-"""Run the decks' own MathJax as they are built, to check and measure each formula.
+"""Run the decks' own MathJax as they are built, to check and measure each formula."""
 
-It runs under the node that Playwright's wheel carries, so no browser is needed.
-"""
-
-import json
-import subprocess
 from collections.abc import Sequence
-from importlib.metadata import distribution
 from pathlib import Path
 
 from bs4 import Tag
 
-from tools import ToolError
+from tools import programs
 from tools.slides import markup
 
 _EM_PER_EX = 0.52  # MathJax matches the height of an x in the text, which is Arial.
-
-
-def _installed(package: str, *endings: str) -> Path:
-    files = distribution(package).files or []
-    return Path(next(f for f in files if f.as_posix().endswith(endings)).locate())
 
 
 def measure(formulas: Sequence[Tag]) -> None:
@@ -28,16 +17,8 @@ def measure(formulas: Sequence[Tag]) -> None:
     distinct = list(dict.fromkeys(keys))
     if not distinct:
         return
-    command = [
-        _installed("playwright", "driver/node", "driver/node.exe"),
-        Path(__file__).parent / "static" / "measure.js",
-        _installed("sphinx-mathjax-offline", "mathjax/node-main.js").parent,
-    ]
-    asked = json.dumps(distinct).encode()
-    run = subprocess.run(command, input=asked, capture_output=True)
-    if run.returncode or not run.stdout:
-        raise ToolError(f"MathJax did not run: {run.stderr.decode(errors='replace')}")
-    results = dict(zip(distinct, json.loads(run.stdout), strict=True))
+    script = Path(__file__).parent / "static" / "measure.js"
+    results = dict(zip(distinct, programs.mathjax(script, distinct), strict=True))
     for formula, key in zip(formulas, keys, strict=True):
         width, height, message = results[key]
         formula["data-size"] = f"{width * _EM_PER_EX:.2f} {height * _EM_PER_EX:.2f}"

@@ -13,7 +13,7 @@ from nbformat.v4 import new_markdown_cell
 
 from tools import notebooks
 from tools.book.model import Book, Page
-from tools.exercises import headings, worksheets
+from tools.exercises import headings, regions, worksheets
 from tools.myst import glossary, prose
 from tools.myst.conversion import Converter, Label
 from tools.notebooks import ipython
@@ -107,7 +107,7 @@ def plain(book: Book, page: Page, notebook: NotebookNode, link: Linker) -> Noteb
         _link_exercises(cells, converter)
     for cell in cells:
         if page.folder == "solutions":
-            cell.source = worksheets.MARKER.sub("", cell.source).strip("\n")
+            cell.source = regions.MARKER.sub("", cell.source).strip("\n")
         _fold(cell)
     if page.name == glossary.PAGE:  # A copy cannot reach the site's own index.
         known = converter.labels

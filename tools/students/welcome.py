@@ -22,7 +22,7 @@ def page(book: Book, plain: Mapping[str, NotebookNode], saving: str) -> Notebook
     links = Converter(known, link=lambda label: link(NAME, label))
     rows, others = [], []
     front = next(iter(book.pages))
-    for name in plain:
+    for name in sorted(plain, key=lambda name: not book.pages[name].homework):
         chapter, folder = known[f"/{name}"], book.pages[name].folder
         if folder == "solutions" or (
             folder == "exercises" and beside(name, "book") in plain
@@ -34,7 +34,7 @@ def page(book: Book, plain: Mapping[str, NotebookNode], saving: str) -> Notebook
             if (other := beside(name, kind)) in plain
         )
         if folder == "exercises":  # A homework, which has nothing to read.
-            rows.append(f"| | {chapter.text} | {more} |")
+            rows.append(f"| | {chapter.text.replace('|', '/')} | {more} |")
         elif chapter.number or more:
             rows.append(f"| {chapter.number} | {links.reference(chapter)} | {more} |")
         elif name != front:

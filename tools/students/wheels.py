@@ -29,13 +29,21 @@ def own(book: Book) -> bytes:
     from hatchling.builders.wheel import WheelBuilder
 
     config, keys = _pyproject(), ROOT.glob("mcsim/exercise/keys/*")
-    config["tool"]["hatch"]["build"]["targets"]["wheel"]["exclude"] = [
+    wheel = config["tool"]["hatch"]["build"]["targets"]["wheel"]
+    assigned = {path.stem for path in book.solutions if book.is_assigned(path)}
+    wheel["exclude"] = [
         path.relative_to(ROOT).as_posix()
         for path in keys
-        if not book.teaches(path.stem)
+        if not book.teaches(path.stem) or path.stem in {*assigned, *book.homework}
     ]
-    builder = WheelBuilder(str(ROOT), config=config)
     with tempfile.TemporaryDirectory() as folder:
+        wheel["force-include"] = {}
+        for name, homework in book.homework.items():
+            issued = homework.issued() if homework.can_be_issued else None
+            if sealed := issued and issued.metadata.mcsim.get("keys"):
+                write_file(path := Path(folder, f"{name}.txt"), sealed)
+                wheel["force-include"][str(path)] = f"mcsim/exercise/keys/{path.name}"
+        builder = WheelBuilder(str(ROOT), config=config)
         (made,) = builder.build(directory=folder, versions=["standard"])
         return Path(made).read_bytes()
 

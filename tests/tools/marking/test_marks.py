@@ -19,7 +19,8 @@ from tests.tools.marking.homework import (
 )
 from tests.tools.notebook_helpers import code, save, text
 from tools import ToolError
-from tools.marking import marks, reports
+from tools.marking import feedback as pages
+from tools.marking import marks
 from tools.marking.limits import Limits
 
 LIMITS = Limits(seconds=2, memory=2**30)
@@ -132,7 +133,7 @@ def marks_of(output, name):
 
 
 def feedback(output, name):
-    return (output / reports.feedback_path(name)).read_text("utf-8")
+    return (output / pages.path(name)).read_text("utf-8")
 
 
 def test_the_columns_and_a_page_for_each_row(marked):
@@ -183,7 +184,7 @@ def test_names_and_answers_stay_text_and_no_solution_is_shown(marked):
 def test_written_answers_are_grouped_by_exercise(marked):
     page = (marked / "written.html").read_text("utf-8")
     _, first, second, third = page.split("<h2")
-    assert r"\(a &lt; b\)" in first
+    assert 'aria-label="a &lt; b"><svg' in first
     assert "Typed under the hint." in second
     assert "An afterthought." in third
     assert page.count("<blockquote>") == 3

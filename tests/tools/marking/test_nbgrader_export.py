@@ -11,7 +11,9 @@ from tools.marking import nbgrader_export
 def test_each_check_moves_to_a_cell_that_is_worth_a_point(tmp_path, magic):
     solutions = notebooks.read(homework.solutions(tmp_path))
     solutions.cells[3].source = magic + solutions.cells[3].source
-    made = nbgrader_export.assignment(solutions)
+    notebooks.write(solutions, path := tmp_path / "mine.ipynb")
+    nbgrader_export.write([path], tmp_path)
+    made = notebooks.read(tmp_path / "source/mine/mine.ipynb")
     assert sum(cell.metadata.nbgrader.get("points", 0) for cell in made.cells) == 3
     answer, test = made.cells[4:6]
     assert answer.source.startswith(f"{magic}c = ...\n### BEGIN".lstrip())
