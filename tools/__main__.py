@@ -45,7 +45,9 @@ TASKS = {
     "refresh": Task(
         "exercises.refresh", "run notebooks and store their outputs", "NB=path"
     ),
-    "exercises": Task("book.assignments:issue", "generate exercises/ from solutions/"),
+    "exercises": Task(
+        "book.assignments:make_exercises", "generate exercises/ from solutions/"
+    ),
     "equations": Task("equations.command", "check the printed equations", "NB=path"),
     # Testing
     "test": Task("testing.suite", "run ruff, mypy, pytest and nbval"),

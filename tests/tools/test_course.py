@@ -3,7 +3,7 @@
 import pytest
 
 from tools import ToolError, course
-from tools.course import Course
+from tools.course import Assignment, Course
 
 
 @pytest.fixture
@@ -121,3 +121,77 @@ def test_solutions_need_their_chapter_and_unnumbered_pages_stay():
 
 def test_pyodide_is_found_from_the_project(load, tmp_path):
     assert load("pyodide = 'vendor/pyodide'").pyodide == tmp_path / "vendor/pyodide"
+
+
+WEEK = "[assignments.week3]\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        WEEK + 'exercises = ["3.10", "9.4"]\npoints = { "9.4" = 1.5 }',
+        WEEK + "exercises = [3.10, 9.4]\npoints = { 9.4 = 1.5 }",
+        WEEK + "Exercises: 3.10 and 9.4  # two\npoints = {'9.4': 1.5,}",
+        WEEK + "exercises = [“3.10”, “9.4”]\nmarks = { “9.4” = “1,5” }",
+        WEEK + 'exercise = "3.10, 9.4"\n[assignments.week3.points]\n"9.4" = 1.5',
+        "[Assignment.week3]\nexercises = [\n3.10,\n9.4,\n]\npoints.9.4 = 1.5",
+    ],
+)
+def test_an_assignment_is_read_however_it_is_typed(load, text):
+    wanted = Assignment("week3", exercises=("3.10", "9.4"), points={"9.4": 1.5})
+    assert load(text).assignments == (wanted,)
+
+
+@pytest.mark.parametrize(
+    "path", ['"../p/hw.ipynb"', "../p/hw.ipynb  # mine", r"'..\p\hw.ipynb'"]
+)
+def test_a_notebook_is_found_from_the_project(load, tmp_path, path):
+    (found,) = load(f"[assignments.hw]\nnotebook = {path}").assignments
+    assert found.notebook == tmp_path.resolve().parent / "p/hw.ipynb"
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "fix"),
+    [
+        ('title = "A"\n' + WEEK + 'title = "B"', 2, "needs exercises or a notebook"),
+        (WEEK + "exercises = []", 2, "at least one"),
+        (WEEK + "exersises = [3.1]", 2, "Did you mean exercises"),
+        (WEEK + "exercises = [3.1]\nnotes = false", 3, "Move it above"),
+        ("solutions = []\n" + WEEK + "exercises = 3\nsolutions = [1]", 4, "or false"),
+        (WEEK + "solutions = false\nsolutions = []", 3, "move it above"),
+        (WEEK + "exercises = 3\npoints = { 3.1 = -1 }", 3, "0 or more"),
+        (WEEK + "exercises = 3\npoints = nan", 3, "0 or more"),
+        (WEEK + "exercises = 3\n[assignments.b]\nexercises = []", 4, "at least one"),
+        (WEEK + "exercises = 3\n[assignments.Week3]\nexercises = 4", 3, "Rename"),
+        (WEEK + 'notebook = "..\\new\\tw.ipynb"', 2, "single quotes"),
+        ("[assignments.week 3]\nexercises = 3", 1, r"\[assignments.week3\]"),
+        ('[assignments."../x"]\nexercises = 3', 1, "letters, digits"),
+        ("[assignments]\nexercises = 3", 1, r"\[assignments.week3\]"),
+        ("[[assignments]]\nexercises = 3", 1, "has no name"),
+        ("[week3]\nexercises = 3", 1, r"\[assignments.week3\]"),
+        ("exercises = 3", 1, r"\[assignments.week3\]"),
+        ("solutions = [1, 'week4']\n" + WEEK + "exercises = 3", 1, "has week4"),
+    ],
+)
+def test_a_mistake_in_an_assignment_names_its_line_and_its_fix(load, text, line, fix):
+    with pytest.raises(ToolError, match=f"line {line}: .*{fix}"):
+        load(text)
+
+
+@pytest.mark.parametrize(
+    ("above", "own", "override", "is_released"),
+    [
+        ('solutions = "all"', "", "", False),
+        ("", "", "1", False),
+        ("solutions = [3]", "", "1-9", False),
+        ("solutions = []", "solutions = true", "", True),
+        ('solutions = [1, "week3"]', "", "", True),
+        ("", "", "2,week3", True),
+        ("", "solutions = true", "0", False),
+    ],
+)
+def test_an_assignment_is_released_only_by_name(
+    load, above, own, override, is_released
+):
+    loaded = load(f"{above}\n{WEEK}exercises = 3\n{own}", solutions=override)
+    assert loaded.assignments[0].solutions == is_released

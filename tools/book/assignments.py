@@ -243,16 +243,19 @@ class Homework:
         return regions.without_hidden_tests(self._titled(self._composed, ": solutions"))
 
 
-def issue(arguments: list[str]) -> None:
-    """``make exercises``: derive from the given solutions, or from all of them.
-
-    With no arguments, also write the students' copy of each private notebook.
-    """
-    generate.main(arguments)
-    for assignment in () if arguments else course.load().assignments:
-        homework = Homework(assignment, ROOT)
+def store_private(root: Path = ROOT) -> None:
+    """Write the students' copy of each private notebook into ``exercises``."""
+    for assignment in course.load(root).assignments:
+        homework = Homework(assignment, root)
         if homework.committed and not homework.is_absent:
             generate.refuse_if_worked_in(homework.committed)
             changed = notebooks.write(homework.issued(), homework.committed)
             outcome = "updated" if changed else "unchanged"
             print(f"exercises/{homework.committed.name}: {outcome}")
+
+
+def make_exercises(arguments: list[str]) -> None:
+    """Derive from the given solutions, or from all of them and the private ones."""
+    generate.main(arguments)
+    if not arguments:
+        store_private()

@@ -19,6 +19,7 @@ import psutil
 from tools.marking.runner import BLANK, PASSED, WRONG, Runner, Step, Verdict, order
 
 _CHECK_SECONDS = 90  # A fallback, in case a check's own time limits fail.
+_IS_LINUX = sys.platform == "linux"
 _START_SECONDS = 300
 _WALL_CLOCK_FACTOR = 4  # The limit on elapsed time, over that on processor time.
 _MAX_FILE_BYTES = 200 * 2**20
@@ -55,7 +56,7 @@ class _Record:
 def _memory(process: psutil.Process) -> int:
     """The bytes in use. Only Linux limits the virtual size, which macOS inflates."""
     info = process.memory_info()
-    return info.vms if sys.platform == "linux" else info.rss
+    return info.vms if _IS_LINUX else info.rss
 
 
 def _set_limits(folder: str, limits: Limits) -> None:
@@ -153,9 +154,7 @@ def _kill(process: psutil.Process) -> None:
 
 def verdicts(steps: list[Step], limits: Limits) -> dict[str, Verdict]:
     """The verdict on each check that the steps hold, by its label."""
-    context = multiprocessing.get_context(
-        "fork" if sys.platform == "linux" else "spawn"
-    )
+    context = multiprocessing.get_context("fork" if _IS_LINUX else "spawn")
     record = _Record()
     while True:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:

@@ -78,17 +78,18 @@ class PlainNames:
         groups = defaultdict[str, list[list[str]]](list)
         for path in paths:
             groups[path[depth]].append(path)
-        crowded = {
-            name: self._people_in(name, [path[depth + 1 :] for path in group]) > 1
+        people = {
+            name: self._people_in(name, [path[depth + 1 :] for path in group])
             for name, group in groups.items()
             if len(group[0]) > depth + 1
         }
-        # Among folders that hold one student each, this one only has more notebooks.
-        are_students = 2 * sum(crowded.values()) <= len(crowded)
+        # Several names in a folder make it a section, unless most are students'.
+        counts = [count for name, count in people.items() if self.person(name)]
+        are_students = counts.count(0) >= sum(count > 1 for count in counts)
         found: dict[str, list[str]] = {}
         for name, group in groups.items():
-            is_shared = crowded.get(name) and not are_students
-            if name in crowded and (is_shared or not self.person(name)):
+            is_shared = people.get(name, 0) > 1 and not are_students
+            if name in people and (is_shared or not self.person(name)):
                 found |= self._owners([p for p in group if p[depth + 1 :]], depth + 1)
             else:
                 found |= {"/".join(path): path[: depth + 1] for path in group}

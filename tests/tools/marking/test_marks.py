@@ -185,6 +185,7 @@ def test_written_answers_are_grouped_by_exercise(marked):
     page = (marked / "written.html").read_text("utf-8")
     _, first, second, third = page.split("<h2")
     assert 'aria-label="a &lt; b"><svg' in first
+    assert "<path" in first
     assert "Typed under the hint." in second
     assert "An afterthought." in third
     assert page.count("<blockquote>") == 3

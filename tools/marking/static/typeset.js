@@ -20,9 +20,10 @@ function clean(node) {
 async function main() {
   const MathJax = await require(path.join(process.argv[2], "node-main.js")).init({
     loader: { load: ["input/tex-full", "output/svg"] },
+    svg: { fontCache: "none" },
   });
   const dom = MathJax.startup.adaptor;
-  const OutputJax = new MathJax._.output.svg_ts.SVG({ fontCache: "none" });
+  const OutputJax = MathJax.startup.output;
   const results = JSON.parse(fs.readFileSync(0, "utf8")).map((formulas) => {
     // A new parser for each text, so that one student's macros never reach another's.
     const InputJax = new MathJax._.input.tex_ts.TeX({
