@@ -268,6 +268,49 @@ def test_jupyter_book_gives_a_correct_site_and_make_book_the_same(book):
     )
 
 
+def test_an_assignment_is_published_and_its_solutions_only_by_name(book, tmp_path):
+    private = save(
+        tmp_path / "hw.ipynb",
+        text("# Homework"),
+        text("## 1 A task\n\nquestionword"),
+        code(
+            "### BEGIN SOLUTION\nprivateword = 1\n### END SOLUTION\n"
+            "### BEGIN HIDDEN TESTS\nassert 'hiddenword'\n### END HIDDEN TESTS"
+        ),
+    )
+    course = (
+        "solutions = [1]\n[assignments.week]\ntitle = 'Week <2>'\nsolutions = {0}\n"
+        "exercises = [1.1, 3.1]\n[assignments.hw]\nnotebook = '{1}'\nsolutions = {0}"
+    )
+    book.build(course=course.format("true", private))
+    assert "solutionword3" in book.words("solutions/week")
+    assert "privateword" in book.words("solutions/hw")
+    assert book.holding("hiddenword") == []
+
+    said = book.build(course=course.format("false", private))
+    assert "warning: Assignment week has 1.1, whose solution is already public" in said
+    assert book.holding("solutionword3") == book.holding("solutions/week") == []
+    ours = (path for path in book.root.rglob("*") if path.is_file())
+    outside = [path for path in ours if "executed" not in path.parts]
+    assert [path for path in outside if b"privateword = 1" in path.read_bytes()] == []
+    assert {"downloads/hw.ipynb", "lite/files/exercises/hw.ipynb"} <= {
+        *book.holding("questionword")
+    }
+    week = book.words("exercises/week")
+    assert "Assignments Week &lt;2&gt; Homework Exercises" in week
+    assert "Do the exercises in your browser · Exercise notebook" in week
+    assert "In the chapter: Theorem 3.1" in week
+
+    store = "from tools.book import assignments; assignments.store_private()"
+    assert book.run(store).returncode == 0
+    private.unlink()
+    assert "is published from exercises/hw.ipynb" in book.build()
+    assert "questionword" in book.words("exercises/hw")
+    (book.root / "exercises/hw.ipynb").unlink()
+    failed = book.run(MAKE_BOOK)
+    assert failed.returncode and "run `make exercises`" in failed.stdout
+
+
 def test_what_is_withdrawn_leaves_no_trace(book):
     gone = [
         "chapterword2",

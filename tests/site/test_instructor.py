@@ -44,6 +44,15 @@ Each step uses {prf:ref}`alg-inversion`, and {prf:ref}`thm-own-balance` gives th
 print(3 * 37037)
 ```
 """
+COURSE = """chapters = [3, 40]
+solutions = []
+
+[assignments.week3]
+exercises = ["3.2", "3.4"]
+
+[assignments.private]
+notebook = "../private.ipynb"
+"""
 HOMEWORK = [
     text("# A first homework"),
     code(
@@ -88,7 +97,8 @@ def test_chosen_chapters_a_new_chapter_a_homework_and_a_changed_exercise(tmp_pat
         assert done.returncode == 0, done.stdout[-5000:]
         return done.stdout
 
-    (root / "course.toml").write_text("chapters = [3, 40]\nsolutions = []")
+    (root / "course.toml").write_text(COURSE)
+    save(tmp_path / "private.ipynb", *HOMEWORK)
     (root / "book/40-chains.md").write_text(CHAPTER)
     contents = (root / "_toc.yml").read_text("utf-8")
     listed = "      - file: book/03-inversion\n"
@@ -99,6 +109,9 @@ def test_chosen_chapters_a_new_chapter_a_homework_and_a_changed_exercise(tmp_pat
     edited = ["solutions/03-inversion.ipynb", "solutions/own-homework.ipynb"]
     run("refresh", *edited)
     assert re.search(r"warning: .*3\.4", run("exercises", *edited))
+
+    store = "from tools.book import assignments; assignments.store_private()"
+    subprocess.run([sys.executable, "-c", store], cwd=root, check=True)
 
     run("book")
     site = root / "_build/html"
@@ -111,6 +124,15 @@ def test_chosen_chapters_a_new_chapter_a_homework_and_a_changed_exercise(tmp_pat
     assert not (site / "book/04-discrete.html").exists()
     files = (path for path in site.rglob("*") if path.is_file())
     assert [path for path in files if b"withheldword" in path.read_bytes()] == []
+
+    (handed_in := tmp_path / "in").mkdir()
+    blank = (site / "downloads/week3.ipynb").read_text("utf-8")
+    (handed_in / "ann.ipynb").write_text(
+        blank.replace("mean = ...", "mean = 2"), "utf-8"
+    )
+    run("marks", str(handed_in), "--assignment=week3")
+    gradebook = (root / "_build/marks/gradebook.csv").read_text("utf-8")
+    assert gradebook.splitlines()[1] == '"ann","",0.5,0,0.5,2,""'
 
     # `make test`, without the package's tests and the notebooks that did not change.
     issued = [name.replace("solutions/", "exercises/") for name in edited]

@@ -158,13 +158,13 @@ class Homework:
     def _titled(self, notebook: NotebookNode, ending: str = "") -> NotebookNode:
         notebook, written = copy.deepcopy(notebook), self.written_points
         most = {number: x + written[number] for number, x in self.points.items()}
-        each = "; ".join(f"{x:g} for exercise {number}" for number, x in most.items())
+        each = ", ".join(f"{x:g} for exercise {number}" for number, x in most.items())
+        if len(amounts := set(most.values())) == 1:
+            each = f"{amounts.pop():g} for each exercise"
         title = self.title
         if self.assignment.title:  # It is plain text, not Markdown.
             title = re.sub(r"([\\`*_<[{$#])", r"\\\1", title)
-        top = (
-            f"# {title}{ending}\n\n**Points:** {each}; {sum(most.values()):g} in all.\n"
-        )
+        top = f"# {title}{ending}\n\n**Points: {sum(most.values()):g}** ({each}).\n"
         first = notebook.cells[0]
         if first.cell_type == "markdown" and (old := _TITLE.match(first.source)):
             first.source = top + first.source[old.end() :]

@@ -19,9 +19,10 @@ from tools.marking.outputs import Class
 from tools.marking.tables import number
 
 _INSTRUCTIONS = (
-    "<p>Each entry is saved as you type. A comment may use Markdown and $formulas$. "
-    '<button id="finish">Finish</button> puts the entries into the gradebook and the '
-    'feedback.</p><p id="finished" role="status"></p>'
+    "<p>Each entry is saved as you type. A comment may use Markdown and $formulas$. An "
+    "override replaces the points of the checks. Press Finish to put the entries into "
+    'the gradebook and the feedback.</p><button id="finish">Finish</button>'
+    '<p id="finished" role="status"></p>'
 )
 
 

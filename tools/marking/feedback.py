@@ -16,12 +16,12 @@ from tools.marking.runner import BLANK, PASSED, WRONG
 from tools.marking.tables import number
 
 
-def path(name: str, prefix: str = "") -> str:
-    """A file name that is safe on any system, and differs for different names.
+def path(name: str, prefix: str = "", owner: str = "") -> str:
+    """A file name that is safe on any system, and differs by name and by owner.
 
     Canvas and Moodle find the student from ``prefix``, so it keeps its underscores.
     """
-    digest = hashlib.sha256(name.encode()).hexdigest()[:6]
+    digest = hashlib.sha256((name + owner).encode()).hexdigest()[:6]
     if prefix:
         safe = re.sub(r'^[.~]|[\0-\x1f<>:"/\\|?*]', "-", prefix)
         short = safe.encode()[-200:].decode(errors="ignore")
@@ -36,7 +36,8 @@ def path_of(row: Row) -> str:
     own = [who for who, r in row.student.notebooks if any(r is c for c in counted)]
     known = [*own, *row.student.identities]
     prefix = next((who.prefix for who in known if who.prefix), "")
-    return path(" ".join(filter(None, [*known[0].key[1:]])), prefix)
+    who = row.student.shown
+    return path(f"{who.name} {who.id}", prefix, f"{row.student.row}{known[0].key}")
 
 
 def verdicts(answer: Answer) -> Iterator[str]:

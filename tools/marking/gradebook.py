@@ -88,16 +88,19 @@ def listed(items: list[str]) -> str:
 def _about_files(student: Student) -> Iterator[str]:
     counted, results = student.counted, [result for _, result in student.notebooks]
     others = [file for _, file in student.others if not file.is_record]
+    paths = [result.name for result in results] + [file.name for file in others]
+    short = {path: posixpath.basename(path) for path in paths}
+    if len(set(short.values())) < len(short):
+        short = {path: path for path in paths}
     if not results and student.others:
-        sent = listed([posixpath.basename(file.name) for file in others]) or "no file"
+        sent = listed(list(short.values())) or "no file"
         yield f"Not marked: no notebook was handed in, only {sent}."
     elif not results:
         yield "Nothing was handed in."
-    if counted and len(results) + len(others) > 1:
-        yield f"Counted: {listed([result.name for result in counted])}."
-        rest = [r.name for r in results if not any(r is c for c in counted)]
-        if rest := rest + [file.name for file in others]:
-            yield f"Not counted: {listed(rest)}."
+    if counted and len(paths) > 1:
+        used = [short.pop(result.name, result.name) for result in counted]
+        yield f"Counted: {listed(used)}."
+        yield from [f"Not counted: {listed(list(short.values()))}."] * bool(short)
     for result in counted or results:
         yield from filter(None, [result.note, *result.changes])
 

@@ -69,17 +69,17 @@ def _addressees(marked: Class, rows: list[Row]) -> Iterator[tuple[str, str, Row]
 
 
 def _html(marked: Class, rows: list[Row], messages: list[str]) -> dict[str, str]:
-    files, links, shown = {}, dict[str, str](), {}
+    files, links, shown = {}, dict[str, str](), []
     for path, name, row in _addressees(marked, rows):
         student = row.student
         if not (student.notebooks or student.others or row.total is not None):
-            shown[escape(f"{name} {student.shown.id}")] = row
+            shown.append((escape(name), row))
             continue
         title = f"{marked.title}: feedback for" if marked.title else "Feedback on"
         files[path] = feedback.page(row, f"{title} {name}", bool(marked.title))
-        shown[link := reports.link(path, name)] = row
+        shown.append((link := reports.link(path, name), row))
         links |= {result.name: link for _, result in student.notebooks}
-    counted = [r for row in shown.values() for r in row.student.counted]
+    counted = [r for _, row in shown for r in row.student.counted]
     sent = (file for student in marked.students for _, file in student.others)
     others = [file.name for file in sent if not file.is_record]
     files["written.html"] = reports.written_answers(counted, links)

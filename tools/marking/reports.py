@@ -103,14 +103,13 @@ def _list(title: str, items: list[str]) -> list[str]:
 
 def summary(
     results: list[Result],
-    rows: Mapping[str, Row],
+    rows: list[tuple[str, Row]],
     messages: list[str],
     others: list[str],
 ) -> str:
-    """The class at a glance. ``rows`` are keyed by the link to their feedback."""
+    """The class at a glance. Each row comes with the link to its feedback."""
     people: list[list[object]] = [
-        [shown, tables.number(row.total), escape(row.note)]
-        for shown, row in rows.items()
+        [shown, tables.number(row.total), escape(row.note)] for shown, row in rows
     ]
     body = [
         '<p><a href="gradebook.csv">The gradebook</a> · '

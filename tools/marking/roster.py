@@ -34,7 +34,7 @@ def _is_header(table: Table) -> bool:
 
 
 def _number(text: str) -> float | None:
-    found = re.fullmatch(r"\d+([.,]\d+)?", text.strip())
+    found = re.fullmatch(r"(?i)\d+([.,]\d+)?(e[+-]?\d\d?)?", text.strip())
     return float(found[0].replace(",", ".")) if found else None
 
 
@@ -161,7 +161,7 @@ class Roster:
             )
         stated = [row[column] for row in possible]
         stated += _BLACKBOARD_POINTS.findall(table.header[column])
-        stated += [self._cell(self.table.rows[-1], "maximum grade")]
+        stated += [self._cell(self.table.rows[min(self.students)], "maximum grade")]
         most = next(filter(None, map(_number, stated)), out_of)
         if out_of and most != out_of:
             said.append(

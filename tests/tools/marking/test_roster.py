@@ -73,6 +73,11 @@ def test_marks_are_scaled_to_the_column_and_changes_are_listed(roster):
         assert words in message
 
 
+def test_a_row_of_totals_is_no_student_and_gives_no_maximum(roster):
+    text = MOODLE_FILE + "Total,,,,15.00,\n"
+    assert fill(roster(text), 1, 2, 3, 4) == (text.format(1, 2, 3).encode(), [])
+
+
 def test_a_column_is_never_guessed(roster):
     renamed = CANVAS_FILE.replace("Week 3 (", "Week 3 quiz (")
     data, (said,) = fill(roster(renamed), 4)
