@@ -11,7 +11,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode, v4
 
-from mcsim._tooling import Sheet
+from mcsim._tooling import Sheet, shipped
 from tools import ROOT, ToolError, course, notebooks
 from tools.course import Assignment
 from tools.exercises import (
@@ -117,7 +117,9 @@ class Homework:
                 "'## 1 Title' above each exercise. See docs/exercises.md.",
             )
         paths = sorted(self.root.glob("solutions/*.ipynb")) if items else []
-        sources = [Source(p) for p in paths if not own or p.resolve() != own.path]
+        sources = [
+            selection.shared(p) for p in paths if not own or p.resolve() != own.path
+        ]
         for item in items:
             chosen += self._in_the_book(item, sources)
         chosen += [(own, number) for number in own.exercises] if own else []
@@ -205,19 +207,19 @@ class Homework:
     @cached_property
     def sheet(self) -> Sheet:
         """Its keys. Wrong answers of one's own are run once, and the result cached."""
-        book, solutions = (
-            [s for s in self.sources if s is not self._own],
-            self.solutions,
-        )
+        solutions = self.solutions
         code = "\0".join(cell.source for cell in notebooks.code_cells(solutions))
         digest = hashlib.sha256(code.encode() + execution.versions_digest()).hexdigest()
         cache = self.root / "_build" / "assignments" / f"{self.name}.keys"
         with self._naming_errors():
-            stored = [keys.stored_sheet(source.notebook) for source in book]
-            ours = self._own.exercises if self._own else {}
-            known = [k for s in stored for k in s.keys if k.number not in ours]
             if cache.exists() and (text := cache.read_text()).startswith(digest):
                 return Sheet.unsealed(text.removeprefix(digest))
+            # `make exercises` has already run those of solutions/.
+            public = [
+                s for s in self.sources if not (s is self._own and self.committed)
+            ]
+            stored = filter(None, (shipped(keys.name_of(s.notebook)) for s in public))
+            known = [key for sheet in stored for key in sheet.keys]
             with contextlib.chdir(self.sources[0].path.parent):
                 sheet = mistakes.learn(solutions, known)
         if self._own:

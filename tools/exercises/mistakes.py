@@ -121,9 +121,9 @@ def learn(solutions: NotebookNode, known: Iterable[Key] = ()) -> Sheet:
     A check that is among the ``known`` ones is taken from there, and is not run.
     """
     matplotlib.use("agg")  # Or plt.show() would wait for its window to be closed.
-    sheet, ready = keys.sheet(solutions), {key.label: key for key in known}
-    found = [ready.get(key.label, key) for key in sheet.keys]
-    waiting = {key.label: key for key in found if key.label not in ready}
+    sheet, ready = keys.sheet(solutions), {keys.text(key): key for key in known}
+    found = [ready.get(keys.text(key), key) for key in sheet.keys]
+    waiting = {key.label: key for key in found if keys.text(key) not in ready}
     try:
         for cell, before in answered(solutions) if waiting else ():
             source = regions.visible(cell.source)

@@ -2,6 +2,7 @@
 
 import base64
 import copy
+import functools
 import mimetypes
 import re
 from collections import defaultdict
@@ -50,6 +51,11 @@ class Source:
         self.opening = cells.pop("", [])
         self.exercises = dict(cells)
 
+    @functools.cached_property
+    def statements(self) -> list[dependencies.Statement]:
+        """The statements of its code."""
+        return dependencies.statements(self.notebook)
+
     def _question(self, number: str) -> str:
         found = worksheets.roles(self.notebook)
         asked = [c.source for c, n, role in found if (n, role) == (number, "question")]
@@ -71,6 +77,16 @@ class Source:
             rows[heading.line] = f"**{heading.title}**"
         summary = f"<summary>Exercise {number}, for reference only</summary>"
         return "\n\n".join([f"<details>{summary}", "\n".join(rows), "</details>"])
+
+
+@functools.lru_cache(maxsize=64)
+def _source(path: Path, content: bytes) -> Source:
+    return Source(path)
+
+
+def shared(path: Path) -> Source:
+    """A source that is parsed once, however many assignments draw on it."""
+    return _source(path, path.read_bytes())
 
 
 class _Selection:
@@ -105,16 +121,14 @@ class _Selection:
             is_new = all(code != keys.CHECKER.sub("", c.source) for c in self.cells)
             if is_first or (cell.cell_type == "code" and is_new):
                 self.append(cell, f"opening-{k}")
-        every = dependencies.statements(source.notebook)
-        self._record([each for each in every if not each.number])
+        self._record([each for each in source.statements if not each.number])
 
     def add(self, source: Source, number: str) -> None:
         """Add an exercise, after any other whose answer it uses."""
         if (source, number) in self._added:
             return
         self._added.add((source, number))
-        every = dependencies.statements(source.notebook)
-        needed = dependencies.needed_by(number, every)
+        needed = dependencies.needed_by(number, every := source.statements)
         for statement in needed:
             if statement.is_answer and statement.number:
                 self.add(source, statement.number)
