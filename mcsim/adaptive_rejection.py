@@ -5,6 +5,9 @@ graph between them, and above it elsewhere. So the chords through a set of knots
 squeeze, and their extensions give a piecewise exponential envelope, which is sampled by
 inversion. No derivative is needed. Knots are added where the envelope is far above the
 squeeze.
+
+A constant fraction of each piece of the envelope lies under the squeeze. A point in
+that *core* is accepted whatever its height, so most draws need only one uniform.
 """
 
 import math
@@ -12,17 +15,17 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from mcsim._core.blocks import fill, open_uniform
+from mcsim._core.blocks import drop, fill, open_uniform
 from mcsim._core.progress import setting_up
 from mcsim._core.trace import Trace, run_once
 from mcsim._core.types import Array, Floats, Given, Mask, Seed, Size
 from mcsim._given.density import RESOLUTION, Density
 from mcsim._search.concavity import ROUNDING, first_knots, not_concave
 from mcsim._search.supremum import SLACK, constant
-from mcsim.discrete import Discrete
 
 _GAP = 1e-3  # The fraction of the envelope's area that may lie above the squeeze.
 _MOST_KNOTS = 2000  # More would only fit rounding error.
+_CELLS = 2**14  # Of the guide table. So many that few draws need a search.
 
 
 class AdaptiveRejection:
@@ -88,11 +91,13 @@ class AdaptiveRejection:
             heights = self._f.log(knots)
             self._level = float(heights.max())  # Heights are measured from here.
             hull = _Hull(knots, heights - self._level, low, high)
-            if hull.gaps.sum() <= _GAP * hull.area or len(knots) > _MOST_KNOTS:
+            if hull.gaps.sum() <= _GAP * hull.area < np.inf or len(knots) > _MOST_KNOTS:
                 break
             loose = hull.gaps >= hull.gaps.mean()
             knots = np.union1d(knots, (knots[:-1] + np.diff(knots) / 2)[loose])
-        self._hull, self._pieces, self._knots = hull, Discrete(hull.areas), len(knots)
+        if not math.isfinite(hull.area):
+            raise not_concave(hull.start[hull.areas.argmax()])
+        self._hull, self._core, self._knots = hull, _Core(hull), len(knots)
         # A smooth f lies two thirds of the way from the envelope down to the squeeze.
         log_p = math.log1p(-2 / 3 * hull.gaps.sum() / hull.area)
         if log_mass is not None:
@@ -105,7 +110,7 @@ class AdaptiveRejection:
 
     def sample(self, size: Size, *, rng: Seed = None) -> Floats:
         """Return an array of shape `size`, drawn with the generator or seed `rng`."""
-        return fill(size, self._propose, rng, acceptance=self.acceptance_probability)
+        return fill(size, self._draw, rng, acceptance=self.acceptance_probability)
 
     def trace(self, proposals: int, *, rng: Seed = None) -> Trace:
         """Generate `proposals` candidates, and record them all.
@@ -117,11 +122,27 @@ class AdaptiveRejection:
         with np.errstate(over="ignore", under="ignore"):
             return Trace(np.column_stack([x, np.exp(height + self._level)]), accepted)
 
-    def _propose(self, count: int, rng: Generator) -> tuple[Floats, Mask, Floats]:
-        """Draw candidates. Accept those under the squeeze, and test the rest with f."""
-        piece = self._pieces.sample(count, rng=rng).astype(np.intp, copy=False)
+    def _draw(self, count: int, rng: Generator) -> Floats:
+        """Accept the candidates in the core at once, and test the few above it."""
+        u = rng.random(count)
+        x = self._core.invert(u)
+        if not len(above := np.flatnonzero(u >= self._core.probability)):
+            return x
+        x[above], accepted, _ = self._propose(len(above), rng, 1 - self._hull.core)
+        return drop(x, above[~accepted])
+
+    def _propose(
+        self, count: int, rng: Generator, top: Floats | float = 1.0
+    ) -> tuple[Floats, Mask, Floats]:
+        """Draw candidates. Accept those under the squeeze, and test the rest with f.
+
+        The points are uniform in the fraction `top` of each piece's height.
+        """
+        areas = np.cumsum(self._hull.areas * top)
+        piece = areas.searchsorted(areas[-1] * open_uniform(count, rng))
         x, upper, lower = self._hull.invert(piece, open_uniform(count, rng))
-        height = np.log(open_uniform(count, rng)) + upper
+        depth = np.take(top, piece, mode="clip") * open_uniform(count, rng)
+        height = upper + np.log1p(-depth)
         accepted = height <= lower
         i = np.flatnonzero(~accepted)
         accepted[i] = height[i] <= self._log_f(x[i], lower[i], upper[i])
@@ -158,17 +179,19 @@ class _Hull:
         inner = np.concatenate([chord[1:], [0, 0], chord[:-1]])
         base = level.copy()
         base[len(dx) - 1 : len(dx) + 1] = -np.inf  # No squeeze beyond the last knots.
+        # The squeeze is furthest below a piece at the end that is not its knot.
+        self.core = np.where(base > -np.inf, np.exp(-np.abs((slope - inner) * run)), 0)
 
         # Start each piece from its higher end, so that nothing overflows.
         start = np.where(slope * run > 0, run, 0)
         run = np.where(start != 0, -run, run)
         fall = np.minimum(slope * run, -1e-30)
-        self._start, self._upper = knot + start, level + slope * start
+        self.start, self._upper = knot + start, level + slope * start
         self._lower, self._inner = base + inner * start, inner
-        self._decay = np.expm1(fall)
-        self._length = np.where(np.isinf(run), 1 / slope, run / fall)
+        self.decay = np.expm1(fall)
+        self.length = np.where(np.isinf(run), 1 / slope, run / fall)
 
-        self.areas = np.exp(self._upper) * np.abs(self._length * self._decay)
+        self.areas = np.exp(self._upper) * np.abs(self.length * self.decay)
         self.area = float(self.areas.sum())
         right, left = self.areas.reshape(2, -1)
         over = np.append(0, right[:-1]) + np.append(left[1:], 0)
@@ -179,7 +202,29 @@ class _Hull:
 
     def invert(self, piece: Array, u: Floats) -> tuple[Floats, Floats, Floats]:
         """The u-quantile of each piece, with the envelope and the squeeze there."""
-        fall = np.log1p(u * self._decay.take(piece))
-        step = fall * self._length.take(piece)
+        fall = np.log1p(u * self.decay.take(piece))
+        step = fall * self.length.take(piece)
         lower = self._lower.take(piece) + step * self._inner.take(piece)
-        return self._start.take(piece) + step, self._upper.take(piece) + fall, lower
+        return self.start.take(piece) + step, self._upper.take(piece) + fall, lower
+
+
+class _Core:
+    """Inversion of the hull's core: one uniform gives the piece and the point in it."""
+
+    def __init__(self, hull: _Hull) -> None:
+        self._hull, self._q = hull, np.cumsum(hull.areas * hull.core) / hull.area
+        self.probability = self._q[-1]
+        # The margin keeps a point inside its piece, in spite of rounding.
+        self._rate = hull.decay / (np.diff(self._q, prepend=0) + 2.0**-51)
+        cells = np.diff(np.ceil(self._q[:-1] * _CELLS), prepend=0, append=_CELLS)
+        self._guide = np.arange(len(cells)).repeat(cells.clip(0).astype(np.intp))
+
+    def invert(self, u: Floats) -> Floats:
+        """The point for each u. It is valid only where u is below `probability`."""
+        piece = self._guide.take((u * _CELLS).astype(np.intp))  # As in `Discrete`.
+        rest = self._q.take(piece) - u
+        short = np.flatnonzero(rest <= 0)
+        piece[short] = self._q[:-1].searchsorted(u[short], "right")
+        rest[short] = self._q[piece[short]] - u[short]
+        fall = np.log1p(rest * self._rate.take(piece))
+        return self._hull.start.take(piece) + fall * self._hull.length.take(piece)

@@ -9,7 +9,7 @@ from scipy import special, stats
 
 from mcsim import AdaptiveRejection, adaptive_rejection
 
-from .support import assert_follows, assert_mean, assert_share
+from .support import assert_counts, assert_follows, assert_mean, assert_share
 
 
 @pytest.mark.parametrize(
@@ -115,3 +115,51 @@ def test_a_proposal_that_refutes_the_hull_raises(change):
     level[0] = change
     with pytest.raises(ValueError, match="not log-concave"):
         sampler.sample(100_000, rng=1)
+
+
+@pytest.mark.parametrize("law", [stats.norm(), stats.gumbel_r(), stats.beta(1.5, 4)])
+@pytest.mark.parametrize("gap", [0.3, 0.03])
+def test_the_core_and_the_rest_together_are_exact(monkeypatch, law, gap):
+    """Narrow bins show the steps of a core that has the wrong weight."""
+    monkeypatch.setattr(adaptive_rejection, "_GAP", gap)
+    sampler = AdaptiveRejection(law)
+    assert 0.3 < sampler._core.probability < 0.99
+    edges = law.ppf(np.linspace(0, 1, 101))
+
+    def check():
+        counts = np.histogram(sampler.sample(1_000_000, rng=1), edges)[0]
+        assert_counts(counts, np.full(100, 0.01))
+
+    check()
+    sampler._hull.core[:] = 0  # Now the core is counted twice.
+    if gap == 0.3:
+        with pytest.raises(AssertionError):
+            check()
+
+
+@pytest.mark.parametrize(
+    "law", [stats.norm(), stats.laplace(0.3), stats.uniform(), stats.gamma(1.01)]
+)
+def test_the_core_lies_under_the_density_up_to_the_ends_of_its_pieces(law):
+    sampler = AdaptiveRejection(law)
+    hull, core = sampler._hull, sampler._core
+    piece = np.flatnonzero(hull.core)
+    for u in (1e-9, 0.5, 1 - 1e-9):
+        x, upper, _ = hull.invert(piece, np.full(len(piece), u))
+        top = upper + log(hull.core[piece]) + sampler._level
+        assert (top <= law.logpdf(x) + 1e-9).all()
+    ends = np.concatenate([[0], core._q, np.nextafter(core._q, 0)])
+    x = core.invert(ends[ends < min(core.probability, 1)])
+    assert np.isfinite(law.logpdf(x)).all()
+
+
+def test_most_draws_take_one_uniform():
+    source = np.random.SFC64(1)  # Its state counts its outputs.
+    before = source.state["state"]["state"][3]
+    AdaptiveRejection(stats.norm()).sample(100_000, rng=np.random.Generator(source))
+    assert source.state["state"]["state"][3] - before < 103_000
+
+
+def test_a_first_hull_whose_area_overflows_is_refined():
+    sampler = AdaptiveRejection(logpdf=lambda x: -(x**100), resolution=1)
+    assert_follows(sampler.sample(30_000, rng=1), stats.gennorm(100).cdf)

@@ -70,9 +70,10 @@ def _ratios(names: Sequence[str], rng: np.random.Generator) -> Rows:
     for peer in jobs.peers(rng):
         if (name := peer.sampler) in names:
             n = DRAWS // peer.divisor
-            draws = jobs.sampler(name, rng), peer.draw
+            draws = jobs.sampler(name, rng, peer.variant), peer.draw
             times = best_times([partial(draw, n) for draw in draws], ROUNDS)
-            label = ", ".join(filter(None, [f"`{name}`", jobs.TARGETS.get(name)]))
+            target = peer.variant or jobs.TARGETS.get(name)
+            label = ", ".join(filter(None, [f"`{name}`", target]))
             cells = [f"{1e9 * seconds / n:,.1f}" for seconds in times]
             yield label, peer.name, *cells, *verdict(times[0], times[1], peer.goal)
 

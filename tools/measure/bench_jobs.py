@@ -23,13 +23,17 @@ GAMMA, BETA = stats.gamma(2.5), stats.beta(2.7, 6.3)
 BOX_EDGE = math.sqrt(2 / math.e)
 
 
-# These two densities are unnormalised.
+# These densities are unnormalised.
 def _normal_pdf(x: Any) -> Any:
     return np.exp(-0.5 * x * x)
 
 
 def _beta_pdf(x: Any) -> Any:
     return x**1.7 * (1 - x) ** 5.3
+
+
+def _gamma_logpdf(x: Any) -> Any:
+    return 1.5 * np.log(x) - x
 
 
 def _in_disc(points: Any) -> Any:
@@ -104,6 +108,12 @@ METHODS: dict[str, Callable[[], Any]] = {
     "RatioOfUniforms": lambda: mcsim.RatioOfUniforms(_normal_pdf),
     "AdaptiveRejection": lambda: mcsim.AdaptiveRejection(_normal_pdf),
 }
+# A second target for a sampler, which only the table of ratios uses.
+VARIANTS: dict[str, Callable[[], Any]] = {
+    "unnormalised Gamma(2.5)": lambda: mcsim.AdaptiveRejection(
+        logpdf=_gamma_logpdf, support=(0, math.inf)
+    ),
+}
 SAMPLERS = [*NAMED, *METHODS]
 # What a sampler draws from, for the table of ratios.
 TARGETS = {
@@ -120,11 +130,12 @@ TARGETS = {
 }
 
 
-def sampler(name: str, rng: Generator) -> Draw:
+def sampler(name: str, rng: Generator, variant: str = "") -> Draw:
     """One of ``SAMPLERS``, set up, as a function of the number of draws."""
     if name in NAMED:
         return partial(getattr(mcsim, name), **NAMED[name], rng=rng)
-    return partial(METHODS[name]().sample, rng=rng)
+    build = VARIANTS[variant] if variant else METHODS[name]
+    return partial(build().sample, rng=rng)
 
 
 class Peer(NamedTuple):
@@ -134,9 +145,9 @@ class Peer(NamedTuple):
     name: str
     draw: Draw
     goal: float | None = None
-    divisor: int = (
-        1  # A slow row, or one of vectors, makes this many times fewer draws.
-    )
+    # A slow row, or one of vectors, makes this many times fewer draws.
+    divisor: int = 1
+    variant: str = ""
 
 
 def peers(rng: Generator) -> list[Peer]:
@@ -150,6 +161,13 @@ def peers(rng: Generator) -> list[Peer]:
     truncated = partial(stats.truncnorm(2, 5).rvs, random_state=rng)
     vectors = partial(rng.multivariate_normal, MEAN, COV, method="cholesky")
     rejection = _scipy_rejection(lambda x: -x * x / 2, lambda x: -x, random_state=rng)
+    skewed = _scipy_rejection(
+        lambda x: _gamma_logpdf(x) if 0 < x < math.inf else -math.inf,
+        lambda x: 1.5 / x - 1 if x else 0.0,
+        center=1.5,
+        domain=(0, math.inf),
+        random_state=rng,
+    )
     loop = partial(_one_at_a_time, rng=rng)
     return [
         Peer("RatioOfUniforms", "`RatioUniforms`", ratio, 1.5),
@@ -172,7 +190,14 @@ def peers(rng: Generator) -> list[Peer]:
             DIMENSION,
         ),
         Peer("AcceptReject", "`beta.rvs`", partial(BETA.rvs, random_state=rng)),
-        Peer("AdaptiveRejection", "`TransformedDensityRejection`", rejection),
+        Peer("AdaptiveRejection", "`TransformedDensityRejection`", rejection, 1),
+        Peer(
+            "AdaptiveRejection",
+            "`TransformedDensityRejection`",
+            skewed,
+            1,
+            variant="unnormalised Gamma(2.5)",
+        ),
         Peer("gamma", "`Generator.gamma`", partial(rng.gamma, 2.5, 1)),
         Peer("beta", "`Generator.beta`", partial(rng.beta, 2.7, 6.3)),
         Peer("RatioOfUniforms", "a Python loop, one draw at a time", loop, divisor=20),

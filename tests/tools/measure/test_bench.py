@@ -80,7 +80,8 @@ def test_a_set_up_and_its_peer_draw_from_one_law(job, monkeypatch):
 )
 def test_a_sampler_and_its_peer_have_the_same_distribution(peer):
     """Two-sample KS with type I error rate 1e-6. The lower limit must fail it."""
-    draws = bench_jobs.sampler(peer.sampler, np.random.default_rng(1)), peer.draw
+    rng = np.random.default_rng(1)
+    draws = bench_jobs.sampler(peer.sampler, rng, peer.variant), peer.draw
     ours, theirs = (np.reshape(draw(5000), (5000, -1))[:, -1] for draw in draws)
     alike = stats.ks_2samp(ours, theirs, method="asymp").pvalue > 1e-6
     assert alike == ("lower limit" not in peer.name)
