@@ -16,9 +16,12 @@ import scipy
 from numpy.typing import ArrayLike
 
 from mcsim._core import arguments
+from mcsim._core.types import Floats
 
 _MOST_ERRORS = 4.5  # A normal lies further out with probability 7 in a million.
 _MANY_HITS = 1000  # From here on, a count's z is near enough to normal to be shown.
+_FEW = 10  # "A few" values are at most so many, and at most a tenth of the sample.
+_ROOM = 3.5  # Enough that small exponential samples seldom get a caution.
 
 
 def _show(value: float, std_error: float) -> str:
@@ -70,6 +73,22 @@ def _error(result: Estimate) -> float:
     return result.std_error or (result.interval[1] - result.interval[0]) / 4
 
 
+def _dominance(y: Floats) -> str:
+    """A caution if a few values carry most of the variance, and otherwise nothing."""
+    n, few, squares = y.size, min(_FEW, y.size // 10), (y - y.mean()) ** 2
+    if not few or squares.max() < 1e-26:  # y is near 1, so this is rounding error.
+        return ""
+    carried = np.sort(np.partition(squares, -few)[-few:])[::-1].cumsum() / squares.sum()
+    # In a small sample, the few are a large fraction, and normally carry much of it.
+    if carried[-1] <= 0.5 + _ROOM * few / n:
+        return ""
+    return (
+        f"\nMost of the variance comes from {np.argmax(carried > 0.5) + 1} of the "
+        f"{n:,} values, so the standard error and the confidence interval are "
+        "unreliable. Use a larger sample, or importance sampling."
+    )
+
+
 def estimate(values: ArrayLike, *, level: float = 0.95) -> Estimate:
     r"""Estimate an expectation from i.i.d. values, with a confidence interval.
 
@@ -80,6 +99,10 @@ def estimate(values: ArrayLike, *, level: float = 0.95) -> Estimate:
     probability is at least `level`, even for a rare event. If all values are equal,
     their variance cannot be estimated. Unless they are booleans, the result then states
     what the interval assumes.
+
+    The result also says when a few values carry most of the variance, because the *t*
+    interval is then unreliable. A sample that has missed the rare large values gives no
+    such sign, so a result without this note can still be wrong.
 
     Parameters
     ----------
@@ -135,6 +158,8 @@ def estimate(values: ArrayLike, *, level: float = 0.95) -> Estimate:
             f"\nAll {n:,} values are {y[0]:g}. The confidence interval is valid only "
             f"if the values can {assumed}."
         )
+    elif not indicators:
+        vars(result)["_caution"] = _dominance(y / unit)
     return result
 
 

@@ -3,6 +3,7 @@
 They name symptoms. A cause belongs to a method, which only an exercise's check knows.
 """
 
+import contextlib
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,8 +14,11 @@ from mcsim.checking import _statistics
 from mcsim.checking._target import Target
 
 _CLEAR = 1e-4  # The p-value below which a feature is worth a mention.
+_FITS = 1e-3  # The p-value above which a repaired sample fits.
 _LEVELS = (np.arange(400) + 0.5) / 400
 OTHERWISE_CORRECT = "Apart from that, the draws have the correct distribution."
+_SIGN = "The draws have the wrong sign: their negatives fit the target."
+_Guess = tuple[float, float, str]
 
 
 def not_finite(x: Array) -> str:
@@ -42,10 +46,8 @@ def _scale_hint(k: float, q: Floats, target: Target) -> str:
     def near(value: float) -> bool:
         return bool(abs(np.log(k / value)) < min(0.08, 0.25 * abs(np.log(k))))
 
-    sd, text = (
-        q.std(),
-        f"The shape is close, but the spread is {k:.2g} times the target's",
-    )
+    sd = q.std()
+    text = f"The shape is close, but the spread is {k:.8g} times the target's"
     one_sided = q[0] >= 0 and q.mean() < 10 * sd
     scales = [target.scale]
     scales += [sd**2 / q.mean()] if one_sided else []  # The scale of any gamma.
@@ -60,37 +62,65 @@ def _scale_hint(k: float, q: Floats, target: Target) -> str:
     return f"{text}."
 
 
+def _rounded(values: Floats | list[float]) -> list[float]:
+    """The values with two significant digits, then with more, and without repeats."""
+    short = (float(f"{v:.{digits}g}") for digits in (2, 3, 4, 8) for v in values)
+    return [v for v in dict.fromkeys(short) if np.isfinite(v)]
+
+
+def _guesses(x: Floats, u: Floats, target: Target) -> Iterator[_Guess]:
+    """Each (k, c) for which the draws might be k X + c, with its hint."""
+    n, q = len(x), target.quantile(_LEVELS)
+    # The median, the extremes, and the ends of the central 80%.
+    ours = np.quantile(x, [0.5, 0, 1, 0.1, 0.9])
+    theirs = target.quantile([0.5, 1 / (n + 1), n / (n + 1), 0.1, 0.9])
+    median, width = theirs[0], theirs[4] - theirs[3]
+    # Where the target ends sharply and the draws end there too, that end has not moved.
+    ends, near = target.quantile([1e-6, 1 - 1e-6]), target.quantile([1e-4, 1 - 1e-4])
+    gaps = n * np.array([u.min(), 1 - u.max()])  # Exponential, for a correct sample.
+    fixed = ends[(np.abs(ends - near) < 0.2 * width) & (gaps > _CLEAR) & (gaps < 10)]
+
+    # The mean of a heavy tail is not to be trusted.
+    centre = "mean" if np.ptp(q) < 5 * width else "median"
+    for c in [] if len(fixed) else _rounded((ours - theirs)[:3]):
+        effect = f"the {centre} is too {'large' if c > 0 else 'small'}"
+        yield 1, c, f"The shape is correct, but it is shifted by {c:+.8g}: {effect}."
+    yield -1, 0, _SIGN
+    spreads = (ours[[4, 2]] - ours[[3, 1]]) / (theirs[[4, 2]] - theirs[[3, 1]])
+    factors = [k for k in _rounded([*spreads, *(ours / theirs)[:3]]) if 0 < k != 1]
+    for k in factors if len(fixed) < 2 else []:
+        for pivot in [0, *fixed] if len(fixed) else [0, median]:
+            yield k, (1 - k) * pivot, _scale_hint(k, q, target)
+    for k in [] if len(fixed) else factors:
+        also = f" The median is {ours[0]:.4g}, but should be {median:z.4g}."
+        for c in (ours - k * theirs)[:3]:
+            yield k, c, _scale_hint(k, q, target) + also
+
+
 def _simple_repair(x: Floats, u: Floats, target: Target, rng: Generator) -> str:
-    """A shift, a reflection or a stretch that would make the sample fit."""
-    before, noise = _statistics.distance(u), 2.2 / np.sqrt(len(x))
+    """A shift, a reflection or a stretch, if undoing it makes the sample fit."""
+    sketch = np.quantile(x, [0, *_LEVELS, 1])
+    limit = min(2 / np.sqrt(len(x)), _statistics.distance(u) / 2)
 
-    def fixes(repaired: Floats, allowance: float = 1) -> bool:
-        try:
-            after = _statistics.distance(target.to_uniform(repaired, rng))
-        except ValueError:  # The repair left the range in which a bare cdf holds.
+    def explains(k: float, c: float) -> bool:
+        y = np.sort((sketch - c) / k)
+        if not target.discrete:  # The quantiles alone rule out most guesses quickly.
+            below, upto = target.cdf(np.nextafter(y, -np.inf)), target.cdf(y)
+            if np.maximum(below[1:-1] - _LEVELS, _LEVELS - upto[1:-1]).max() > limit:
+                return False
+        if target.impossible(y[[0, -1]]).any():
             return False
-        return bool(after < min(allowance * noise, before / 4))
+        return _statistics.fit(target.to_uniform((x - c) / k, rng)) > _FITS
 
-    for step, word in [(1, "small"), (-1, "large")]:
-        if target.discrete and fixes(x + step):
-            return f"The draws are shifted by one: each is 1 too {word}."
-    sign = "The draws have the wrong sign: their negatives fit the target." * fixes(-x)
-    q = target.quantile(_LEVELS)
-    ours, theirs = np.quantile(x, [0.1, 0.5, 0.9]), target.quantile([0.1, 0.5, 0.9])
-    if target.discrete or np.ptp(ours) == 0 or not np.ptp(theirs) > 0:
-        return sign
-    k = np.ptp(ours) / np.ptp(theirs)
-    if fixes(x - ours[1] + theirs[1], 2):
-        # The mean of a heavy tail is not to be trusted.
-        centre = "mean" if np.ptp(q) < 5 * np.ptp(theirs) else "median"
-        shift = ours[1] - theirs[1]
-        return (
-            f"The shape is correct, but it is shifted by {shift:+.2g}: the {centre} is "
-            f"too {'large' if shift > 0 else 'small'}."
-        )
-    if not sign and fixes((x - ours[1]) / k + theirs[1], 2):
-        return _scale_hint(k, q, target)
-    return sign
+    by_one = "The draws are shifted by one: each is 1 too"
+    steps = [(1, -1, f"{by_one} small."), (1, 1, f"{by_one} large."), (-1, 0, _SIGN)]
+    with np.errstate(all="ignore"):
+        for k, c, hint in steps if target.discrete else _guesses(x, u, target):
+            # A guess may leave the range in which a bare cdf holds.
+            with contextlib.suppress(ValueError, LookupError):
+                if explains(k, c):
+                    return hint
+    return ""
 
 
 def _shape_hints(x: Floats, u: Floats, target: Target) -> Iterator[str]:
@@ -193,8 +223,10 @@ def misfit(x: Floats, u: Floats, target: Target, rng: Generator) -> list[str]:
     """Hints for a sample that does not fit: always at least one."""
     hints = []
     found = _repeats(x, target, rng)
-    if found := found or _simple_repair(x[:40_000], u[:40_000], target, rng):
+    if found := found or _simple_repair(x, u, target, rng):
         hints.append(found)
+    elif target.looks_like_a_pdf(x):
+        return ["The target looks like a pdf or a pmf, but it must be a cdf."]
     if (impossible := target.impossible(x)).any():
         hints.append(
             f"{impossible.mean():.1%} of the draws ({impossible.sum():,}) are outside "

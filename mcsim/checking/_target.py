@@ -44,6 +44,10 @@ class Target:
         slack = _SLACK * np.abs(x)
         return (x + slack < self.low) | (x - slack > self.high)
 
+    def looks_like_a_pdf(self, x: Floats) -> bool:
+        """Whether a density was given in place of a cdf, to judge from a bad fit."""
+        return False
+
     def _steps(self, values: Floats, tied: bool) -> tuple[Floats, Floats]:
         """The cdf just below and just above all that each value may stand for."""
         if self.discrete:
@@ -150,6 +154,18 @@ class _Formula(Target):
         assert self._function is not None
         values, index = np.unique(x, return_inverse=True)
         return ~(np.abs(self._function(values) - 0.5) <= 0.5 + 10 * _SLACK)[index]
+
+    def looks_like_a_pdf(self, x: Floats) -> bool:
+        """Two of three signs: area 1, the sample's shape, and values unlike a cdf's."""
+        assert self._function is not None
+        values, counts = np.unique(x, return_counts=True)
+        f, n = self._function(values), len(x)
+        area = np.cumsum(f if self.discrete else f * np.gradient(values))
+        if n < 100 or not (f.min() >= 0 and 0 < area[-1] < np.inf):
+            return False
+        shape = np.abs(area / area[-1] - counts.cumsum() / n).max() < 2 / n**0.5
+        unlike = f.max() > 1 + 10 * _SLACK or f.min() == f.max() < 1
+        return bool(sum([abs(area[-1] - 1) < 0.01 + 5 / n, shape, unlike]) >= 2)
 
     def quantile(self, levels: Any) -> Floats:
         """By bisection, on a scale that suits large and small numbers alike."""

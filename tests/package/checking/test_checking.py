@@ -291,3 +291,89 @@ def test_a_transformed_variable_serves_as_a_target():
     assert diagnose(x, stats.truncate(stats.Normal(), 0, 3))
     assert diagnose(2 * x + 1, 2 * stats.truncate(stats.Normal(), 0, 3) + 1)
     assert not diagnose(x, stats.truncate(stats.Normal(), 0, 2))
+
+
+def _triangular_cdf(x):
+    return np.where(x < 1, x * x / 4, 1 - (4 - x) ** 2 / 12)
+
+
+@pytest.mark.parametrize("n", [4000, 20_000])
+@pytest.mark.parametrize(
+    ("law", "target"),
+    [
+        (stats.beta(2.2, 5), stats.beta(2, 5)),
+        (stats.beta(6, 6), stats.beta(5, 5)),
+        (stats.triang(0.3, 0, 4), stats.triang(0.25, 0, 4)),
+        (stats.triang(0.3, 0, 4), _triangular_cdf),
+        (stats.t(5, loc=3), NORMAL),
+        (stats.logistic(), NORMAL),
+    ],
+)
+def test_another_shape_is_not_called_a_shift_or_a_stretch(law, target, n):
+    reports = [diagnose(law.rvs(n, random_state=seed), target) for seed in range(3)]
+    assert n < 20_000 or not any(reports)
+    assert not re.search("shifted|spread", " ".join(map(repr, reports)))
+
+
+@pytest.mark.parametrize(
+    ("law", "target", "factor", "shift"),
+    [
+        (NORMAL, None, 1.04, 0),
+        (NORMAL, None, 1, -0.25),
+        (stats.cauchy(), None, 1, 1000.5),
+        (stats.uniform(), None, math.pi, 0),
+        (stats.uniform(), lambda x: x, 1, 0.5),
+        (stats.gamma(0.5), None, 1, 1),
+        (stats.gamma(5), None, 1.1, 0),
+        (stats.expon(), lambda x: 1 - np.exp(-x), 0.5, 0),
+        (stats.pareto(2), None, 3, 0),
+    ],
+)
+def test_undoing_the_printed_number_makes_the_sample_fit(law, target, factor, shift):
+    x = factor * law.rvs(50_000, random_state=0) + shift
+    hint = diagnose(x, target or law).hints[0]
+    number = float(
+        re.search(r"shifted by (\S+):|spread is (\S+)", hint)[2 - bool(shift)]
+    )
+    assert number == pytest.approx(shift or factor, rel=0.03)
+    assert diagnose(x - number if shift else x / number, law)
+
+
+def test_a_stretch_that_needs_a_shift_too_names_both():
+    x = np.random.default_rng(0).normal(3, 2, 20_000)
+    hint = diagnose(x, NORMAL).hints[0]
+    assert re.search(r"spread is 2 times.*median is [23]\.\d+, but should be 0\.", hint)
+
+
+@pytest.mark.parametrize(
+    ("law", "pdf"),
+    [
+        (stats.beta(2, 1), lambda x: 2 * x),
+        (stats.beta(3, 1), stats.beta(3, 1).pdf),
+        (stats.beta(3, 1), lambda x: 10 * x * x),
+        (stats.beta(2, 1, scale=2), lambda x: x / 2),
+        (stats.beta(1, 2), lambda x: 2 * x),
+        (stats.uniform(0, 4), lambda x: 0.25),
+        (stats.uniform(), lambda x: 1),
+        (stats.randint(1, 7), lambda k: 1 / 6),
+        (stats.rv_discrete(values=([1, 2, 3], [1 / 6, 1 / 3, 1 / 2])), lambda k: k / 6),
+    ],
+)
+def test_a_density_in_place_of_the_cdf_is_named(law, pdf):
+    (hint,) = diagnose(law.rvs(size=5000, random_state=0), pdf).hints
+    assert "looks like a pdf" in hint
+
+
+@pytest.mark.parametrize(
+    ("law", "cdf"),
+    [
+        (stats.beta(2, 1), lambda x: x),
+        (stats.uniform(0, 2), lambda x: x * x),
+        (stats.expon(), lambda x: x),
+        (stats.uniform(1, 3), lambda x: np.clip(x, 0, 1)),
+    ],
+)
+def test_a_wrong_sample_is_not_blamed_on_its_cdf(law, cdf):
+    report = diagnose(law.rvs(5000, random_state=0), cdf)
+    assert not report
+    assert "pdf" not in repr(report)

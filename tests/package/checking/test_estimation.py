@@ -79,3 +79,35 @@ def test_few_hits_raise_false_alarms_at_the_stated_rate(expected, prize):
             alarms.append(hits)
     assert stats.binom(n, expected / n).pmf(alarms).sum() < 7e-6
     assert 89 in alarms
+
+
+def _noted(values):
+    return "Most of the variance" in repr(estimate(values))
+
+
+@pytest.mark.parametrize("unit", [1, -1e-200, 1e200])
+def test_a_few_values_that_carry_the_variance_are_counted(unit):
+    y = unit * np.append(np.linspace(0, 1, 997), [100, 100, 100])
+    assert "comes from 2 of the 1,000 values" in repr(estimate(y))
+    assert not _noted(y[:-3])
+
+
+def test_a_rare_payment_never_gets_a_plain_interval():
+    """Without the note, the 95% interval covers the mean in only 81% of these runs."""
+    claims = np.random.default_rng(0).lognormal(0, 1.5, (300, 2000))
+    for y in np.clip(claims - 100, 0, 100):
+        assert _noted(y) if y.any() else "All 2,000 values are 0" in repr(estimate(y))
+
+
+@pytest.mark.parametrize("n", [2, 10, 30, 100, 2000])
+@pytest.mark.parametrize("law", [stats.norm(), stats.uniform(), stats.expon()])
+def test_ordinary_samples_seldom_get_the_note(law, n):
+    """At a rate of 1.5%, more than 15 of 200 has probability below 1e-6."""
+    assert sum(map(_noted, law.rvs((200, n), random_state=0))) <= 15
+
+
+def test_an_exact_interval_and_rounding_error_get_no_note():
+    hit = np.arange(1000) < 2
+    assert not _noted(hit)
+    assert not _noted(1 + 1e-15 * hit)
+    assert _noted(40 * hit)
