@@ -77,8 +77,10 @@ def _guesses(x: Floats, u: Floats, target: Target) -> Iterator[_Guess]:
     median, width = theirs[0], theirs[4] - theirs[3]
     # Where the target ends sharply and the draws end there too, that end has not moved.
     ends, near = target.quantile([1e-6, 1 - 1e-6]), target.quantile([1e-4, 1 - 1e-4])
+    bounded = np.isfinite([target.low, target.high])  # A bare cdf does not say.
+    sharp = np.abs(ends - near) < np.where(bounded, 0.2, 0.1) * width
     gaps = n * np.array([u.min(), 1 - u.max()])  # Exponential, for a correct sample.
-    fixed = ends[(np.abs(ends - near) < 0.2 * width) & (gaps > _CLEAR) & (gaps < 10)]
+    fixed = ends[sharp & (gaps > _CLEAR) & (gaps < 10)]
 
     # The mean of a heavy tail is not to be trusted.
     centre = "mean" if np.ptp(q) < 5 * width else "median"

@@ -131,8 +131,8 @@ def test_the_core_and_the_rest_together_are_exact(monkeypatch, law, gap):
         assert_counts(counts, np.full(100, 0.01))
 
     check()
-    sampler._hull.core[:] = 0  # Now the core is counted twice.
     if gap == 0.3:
+        sampler._hull.core[:] = 0  # Now the core is counted twice.
         with pytest.raises(AssertionError):
             check()
 

@@ -324,6 +324,7 @@ def test_another_shape_is_not_called_a_shift_or_a_stretch(law, target, n):
         (stats.uniform(), None, math.pi, 0),
         (stats.uniform(), lambda x: x, 1, 0.5),
         (stats.gamma(0.5), None, 1, 1),
+        (stats.gumbel_r(), None, 1, -0.3),
         (stats.gamma(5), None, 1.1, 0),
         (stats.expon(), lambda x: 1 - np.exp(-x), 0.5, 0),
         (stats.pareto(2), None, 3, 0),
