@@ -226,5 +226,7 @@ class _Core:
         short = np.flatnonzero(rest <= 0)
         piece[short] = self._q[:-1].searchsorted(u[short], "right")
         rest[short] = self._q[piece[short]] - u[short]
-        fall = np.log1p(rest * self._rate.take(piece))
-        return self._hull.start.take(piece) + fall * self._hull.length.take(piece)
+        rest *= self._rate.take(piece)  # From here, as in `_Hull.invert`, but in place.
+        x = np.log1p(rest, out=rest)
+        x *= self._hull.length.take(piece)
+        return np.add(x, self._hull.start.take(piece), out=x)
