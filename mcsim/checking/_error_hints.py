@@ -7,11 +7,28 @@ import inspect
 import re
 import textwrap
 import traceback
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 POWER = "In Python a power is `**`, not `^`: write `x**2`."
+OVERFLOW = (
+    "A step may overflow: floating-point numbers end near 1e308. Work in logarithms, "
+    "with `math.lgamma` for log Γ, and apply `np.exp` only at the end."
+)
+INTEGER_OVERFLOW = (
+    "An integer overflows: NumPy's integers have only 64 bits. Use Python's own, as "
+    "`int(x)`, and take any remainder with `%` after each step."
+)
+PAIR = (
+    "Some functions return several values: `integrate.quad` returns a value and an "
+    "error. Choose one by its index, as in `integrate.quad(...)[0]`."
+)
+AXIS = (
+    "Check each `axis`. If each row is one draw, `axis=1` works within a draw, but "
+    "`axis=0`, or no `axis`, mixes the draws. If each column is one draw, use `axis=0`."
+)
 _FUNCTIONS = "log|exp|sqrt|sin|cos|tan|floor|ceil|pi"
 _SPELLINGS = {
     "π": "np.pi",
@@ -33,26 +50,25 @@ _SPELLINGS = {
 }
 _SYMPY_SPELLS = {"arctan": "atan", "arcsin": "asin", "abs": "Abs", "e": "E"}
 _SYMPY_SPELLS |= {"ceil": "ceiling", "pow": "Pow", "power": "Pow"}
+# Where the running notebook defines a name, or "". mcsim.exercise sets this.
+place_of: Callable[[str], str] = lambda name: ""  # noqa: E731
 
-# A pattern of "ErrorType: message", a pattern of the code, and what to say if both
-# are found. {0} is the first group of the code's pattern, or else of the message's.
-_MISTAKES = [
-    (r"bitwise_xor|for \^", "", POWER),
+# A pattern of "ErrorType: message", perhaps a pattern of the code, and what to say if
+# they are found. {0} is the first group of the code's pattern, or of the message's.
+_MISTAKES: list[tuple[str, ...]] = [
+    (r"bitwise_xor|for \^", POWER),
     (r"Boolean|expecting bool|'(?:Xor|Not)'", r"\^", POWER),
     (
         r"^NotImplementedError: $",
-        "",
         "The function still has its placeholder. Replace `raise NotImplementedError` "
         "with your code, and run the function's cell again.",
     ),
     (
         r"[Ee]llipsis",
-        "",
         "A placeholder `...` is still in your code. Replace it with your answer.",
     ),
     (
         r"exceptions must derive",
-        "",
         "`raise` belongs to the placeholder. Give your result with `return`.",
     ),
     (
@@ -63,7 +79,6 @@ _MISTAKES = [
     ),
     (
         r"callable (\w+) method|ufunc '(?!bitwise)(\w+)' not supported",
-        "",
         "`np.{0}` works on numbers and arrays, not on SymPy's symbols and constants. "
         "In a formula write `sp.{sympy}`.",
     ),
@@ -106,7 +121,6 @@ _MISTAKES = [
     ),
     (
         r"(?:type '\w+'|ufunc' object|function\w*' object) is not subscriptable",
-        "",
         "A function's argument goes in round brackets, not in square brackets.",
     ),
     (
@@ -116,35 +130,29 @@ _MISTAKES = [
     ),
     (
         r"operand type.*'(?:list|set)'.*'(?:Pow|Mul|Add|Symbol)'|operand type.*'set'",
-        "",
         "Only round brackets group the terms of a formula. `[ ]` makes a list, and "
         "braces make a set.",
     ),
     (
         r"operand type.*_frozen'",
-        "",
         "That is a distribution, not a number. Call one of its methods, as in "
         "`stats.norm().cdf(x)`.",
     ),
     (
         r"_parse_args\w*\(\) missing.*'(\w+)'",
-        "",
         "This distribution also needs `{0}`, as in `stats.chi2.sf(x, df)`.",
     ),
     (
         r"unexpected keyword argument '(mean|mu|sd|sigma|rate)'",
-        "",
         "There is no argument `{0}`. A normal takes `loc` and `scale`, its mean and "
         "standard deviation, and an exponential takes `scale`, which is 1 / rate.",
     ),
     (
         r"both or neither of x and y",
-        "",
         "`np.where(condition, a, b)` needs `b` too, for a false condition.",
     ),
     (
         r"module 'numpy' has no attribute '(det|inv|cholesky|eigh?)'",
-        "",
         "Write `np.linalg.{0}`.",
     ),
     (
@@ -154,17 +162,14 @@ _MISTAKES = [
     ),
     (
         r"Maybe you meant '=='",
-        "",
         "Only a plain name can stand on the left of `=`. To compare, write `==`.",
     ),
     (
         r"list assignment index",
-        "",
         "The list has no such index yet. Add to its end with `draws.append(x)`.",
     ),
     (
         r"doesn't define __round__",
-        "",
         "`round` takes one number at a time. For an array write `np.round`.",
     ),
     (
@@ -187,26 +192,22 @@ _MISTAKES = [
     ),
     (
         r"truth value of an array",
-        "",
         "`if` needs one True or False, and a comparison of arrays gives one for each "
         "entry. `np.where(condition, a, b)` chooses entry by entry, and `x[condition]` "
         "keeps the entries for which it is true.",
     ),
     (
         r"truth value of Relational",
-        "",
         "A symbol has no value, so `if`, `max` and `min` cannot compare it. Write one "
         "formula, with `sp.Max` or `sp.Piecewise` if it needs cases.",
     ),
     (
         r"bitwise_(?:and|or)|for [&|]:",
-        "",
         "`&` and `|` are evaluated before `<` and `>`. Put each comparison in "
         "brackets: `(a < x) & (x < b)`.",
     ),
     (
         r"'numpy.random._generator.Generator' object is not callable",
-        "",
         "`rng` is a generator, not a function. Uniforms are `rng.random(size)`.",
     ),
     (
@@ -217,152 +218,128 @@ _MISTAKES = [
     ),
     (
         r"Cannot interpret '\d+' as a data type|random\(\) takes|Unsupported dtype",
-        "",
         "A shape is one argument, in its own brackets, as in `rng.random((size, 3))`. "
         "For uniforms from a to b write `rng.uniform(a, b, size)`.",
     ),
     (
         r"'(?:int|float|numpy.\w+|Symbol|Add|Mul|Pow|Pi|Exp1)' object is not callable",
-        "",
         "A value is followed by `(`, which Python reads as a call. A product needs its "
         "`*`, as in `2 * (1 - u)`, and an index needs square brackets.",
     ),
     (
         r"operand type.*'(?:\w*function\w*|method|numpy.ufunc|FunctionClass|ExpMeta)'",
-        "",
         "A function is used as if it were a number. Call it with brackets, as in "
         "`rng.random(size)` or `np.exp(x)`.",
     ),
+    (r"tuple|multiply sequence", r"quad\w*\((?!.*\)\[)", PAIR),
+    (r"operand type.*'\w+Result\w*'", PAIR),
     (
         r"operand type.*'(?:list|range)'|multiply sequence|concatenate list"
         r"|between instances of .*'list'|list indices must|scalar arrays can be",
-        "",
         "A list does not do arithmetic entry by entry, and cannot be indexed by an "
         "array. Turn it into an array first, with `np.array(...)`.",
     ),
     (
         r"operand type.*'tuple'",
-        "",
         "Values with a comma between them are a tuple, not a number. A decimal is "
         "written `0.5`, and `integrate.quad(...)[0]` is the integral alone.",
     ),
     (
         r"operand type.*'Estimate'",
-        "",
         "`mcsim.estimate` returns several numbers. Its `.mean` is the estimate.",
     ),
     (
         r"'NoneType'",
-        "",
         "A value is `None`. That is the result of a function with no `return`, and of "
         "`a_list.append(...)`, which changes the list. Do not assign its result.",
     ),
     (
         r"ndarray' object has no attribute '(?:append|extend)'",
-        "",
         "An array cannot grow. Write `kept = np.append(kept, new)`, or use a list.",
     ),
     (
         r"inhomogeneous shape|setting an array element with a sequence",
-        "",
         "An array is used where one number is needed. To join batches of draws, write "
         "`kept = np.append(kept, new)`.",
     ),
     (
         r"cannot be interpreted as an integer|expected a sequence of integers"
         r"|must be of integer|only integers, slices|slice indices must",
-        "",
         "A count or an index must be an integer, and `/` and `1e6` give decimals. Use "
         "`//` or `int(...)`, and `.astype(int)` for an array.",
     ),
     (
         r"could not be broadcast|could not broadcast|boolean index did not match"
         r"|boolean array indexing assignment",
-        "",
         "Two arrays of different shapes are combined. Print each one's `.shape`. A "
-        "mask shortens an array, and `x[:, None]` makes a column, to scale each row.",
+        "mask shortens an array, `axis=1` gives one result for each row, and "
+        "`x[:, None]` makes a column, to scale each row.",
     ),
     (
         r"matmul: Input operand|not aligned",
-        "",
         "In `a @ b`, the rows of `a` must be as long as the columns of `b`. Print each "
         "one's `.shape`, and put each draw in a row.",
     ),
     (
         r"AxisError|too many indices",
-        "",
         "The array has fewer axes than this line uses. `rng.random((size, 3))` has "
         "two: `axis=0` runs down the columns, and `axis=1` along the rows.",
     ),
     (
         r"IndexError.*out of (?:bounds|range)",
-        "",
         "An index is past the end. The n entries of an array are numbered 0 to n - 1.",
     ),
     (
         r"object of type '(?:int|float|numpy.\w+)' has no len"
         r"|'(?:int|float|numpy.\w+)' object is not (?:iterable|subscriptable)",
-        "",
         "One number is used as if it were several. To repeat a step, write "
         "`for i in range(size):`, and for an array of uniforms, `rng.random(size)`.",
     ),
     (
         r"values to unpack|cannot unpack",
-        "",
         "There must be as many values on the right of `=` as names on its left. For "
         "two arrays of uniforms, write `u, v = rng.random((2, size))`.",
     ),
     (
         r"Integers to negative integer powers",
-        "",
         "NumPy gives no negative powers of integers. Write `2.0` in place of `2`.",
     ),
     (
         r"not positive definite",
-        "",
         "The Cholesky decomposition needs a positive definite matrix, but this matrix "
         "has an eigenvalue that is 0 or negative.",
     ),
-    (
-        r"module 'numpy' has no attribute 'ln'",
-        "",
-        "The natural logarithm is `np.log`.",
-    ),
+    (r"module 'numpy' has no attribute 'ln'", "The natural logarithm is `np.log`."),
     (
         r"module 'sympy' has no attribute '(arctan|arcsin|abs|e|ceil|pow|power)'",
-        "",
         "SymPy spells it `sp.{sympy}`.",
     ),
     (
         r"UnboundLocalError.*'(\w+)'",
-        "",
         "`{0}` is used before the function has given it a value. Set it first.",
     ),
-    (r"ZeroDivisionError", "", "Something is divided by 0. Print the divisor."),
+    (r"OverflowError.*(?:C long|out of bounds)", INTEGER_OVERFLOW),
+    (r"OverflowError", OVERFLOW),
+    (r"ZeroDivisionError", "Something is divided by 0. Print the divisor."),
     (
         r"RecursionError",
-        "",
         "The function calls itself without end. To try again, use a `while` loop.",
     ),
     (
         r"MemoryError|array is too big",
-        "",
         "An array is too large for the memory. Print the shape that you ask for.",
     ),
     (
         r"unexpected indent",
-        "",
         "The line begins with too many spaces. Align it with the line above.",
     ),
     (
         r"IndentationError|TabError|'return' outside function",
-        "",
         "Python reads the spaces that begin a line. Indent every line of a function by "
         "four spaces, and by four more inside each `if`, `for` or `while`.",
     ),
     (
         r"invalid character '(.)'",
-        "",
         "Python cannot read `{0}`. Use the keyboard's own `-`, `*`, `/` and `**`.",
     ),
     (
@@ -387,12 +364,10 @@ _MISTAKES = [
     ),
     (
         r"never closed|unmatched|does not match opening",
-        "",
         "The brackets do not match. Count the opening and the closing ones.",
     ),
     (
         r"expected ':'",
-        "",
         "A line that begins with `def`, `if`, `else`, `for` or `while` ends with `:`.",
     ),
     (
@@ -402,7 +377,6 @@ _MISTAKES = [
     ),
     (
         r"leading zeros",
-        "",
         "A decimal is written with a point, and a large number with no commas.",
     ),
     (
@@ -412,9 +386,22 @@ _MISTAKES = [
     ),
     (
         r"SyntaxError",
-        "",
         "Python cannot read the line that it points to. Look there, and at the line "
         "above, for a missing bracket, operator or value. Comments go after a `#`.",
+    ),
+]
+# The same for a check's own hints, with a pattern of the start of an expression.
+_NOT_FINITE = [
+    (
+        r"'not a number'|not a real number|real numbers, not .*\dj",
+        r"-.*(?:sqrt\(|\*\* (?!\d+(?![\d.])))",
+        "The minus sign may belong inside the brackets, as in `(-a)**b`. Python reads "
+        "`-a**b` as `-(a**b)`, and a root of a negative number is not real.",
+    ),
+    (
+        r"is NaN,|too large to compute|Infinity",
+        r"(?!rng\.)[\w.]*\b(?:gamma|factorial|comb|prod|exp)\(",
+        OVERFLOW,
     ),
 ]
 
@@ -455,7 +442,45 @@ def misplaced_size(source: str) -> str:
     )
 
 
+def not_finite(hints: str, source: str) -> list[str]:
+    """A likely cause in the code, if the hints describe a value that is not real."""
+    parts = [ast.unparse(node) for node in nodes(source) if isinstance(node, ast.expr)]
+    for in_hints, in_code, sentence in _NOT_FINITE:
+        if re.search(in_hints, hints) and any(re.match(in_code, p) for p in parts):
+            return [sentence]
+    return []
+
+
+def not_redrawn(source: str) -> str:
+    """A sentence if a loop tests new random numbers against an old one."""
+
+    def drawn(code: list[ast.AST]) -> set[str]:
+        steps = [ast.unparse(n).partition("=") for n in code if type(n) is ast.Assign]
+        names = " ".join(left for left, _, right in steps if "rng." in right)
+        return set(re.findall(r"\w+", names))
+
+    code = nodes(source)
+    for loop in (node for node in code if isinstance(node, ast.While)):
+        inside = list(ast.walk(loop))
+        names = [node for node in inside if isinstance(node, ast.Name)]
+        stale = drawn(code) - {n.id for n in names if isinstance(n.ctx, ast.Store)}
+        for test in (node for node in inside if isinstance(node, ast.Compare)):
+            tested = set(re.findall(r"\w+", ast.unparse(test)))
+            if (old := tested & stale - drawn(inside)) and "rng." in ast.unparse(loop):
+                return (
+                    f"`{min(old)}` is drawn before the `while` loop, and is not drawn "
+                    "again inside it. After a rejection, the next trial needs a new "
+                    "candidate and a new uniform."
+                )
+    return ""
+
+
 def _unknown_name(name: str, source: str) -> str:
+    if place := place_of(name):
+        return (
+            f"`{name}` has no value yet. Run the cell that defines it, {place}, and "
+            f"then this cell again. If you mean another `{name}`, give it a value here."
+        )
     if name in ("ln", "e", "E") or re.fullmatch(_FUNCTIONS, name):
         ours = {"ln": "log", "E": "e"}.get(name, name)
         theirs = _SYMPY_SPELLS.get(ours, ours)
@@ -479,7 +504,8 @@ def _unknown_name(name: str, source: str) -> str:
     return f"`{name}` has no value yet. " + (
         f"Do you mean `{close[0]}`?"
         if close
-        else "Check its spelling, and give it a value above the line that uses it."
+        else "Check its spelling. Give it a value above the line that uses it, or run "
+        "the earlier cell that does so."
     )
 
 
@@ -512,9 +538,9 @@ def explain(error: BaseException, source: str = "") -> str:
             "inside the function, and write `np.pi`, not `sp.pi`."
         )
     for code in (line, source):
-        for in_message, in_code, sentence in _MISTAKES:
-            told, written = re.search(in_message, message), re.search(in_code, code)
-            if told and written:
+        for in_message, *in_code, sentence in _MISTAKES:
+            told = re.search(in_message, message)
+            if told and (written := re.search("".join(in_code), code)):
                 name = next(filter(None, written.groups() + told.groups()), "")
                 array = f"{'np' if hasattr(np, name) else 'scipy.special'}.{name}"
                 sympy = _SYMPY_SPELLS.get(name, name)

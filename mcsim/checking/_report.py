@@ -16,6 +16,8 @@ from mcsim._core.types import Floats
 from mcsim.checking._target import Target
 
 _NOT_YET = "Not attempted yet. Write your answer above, and run this cell again."
+# A verdict's symbol, border and colour. The text has the colour of the page's theme.
+_LOOKS = {True: ("✓", "solid", "0,158,115"), False: ("✗", "dashed", "213,94,0")}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -52,9 +54,6 @@ class Report:
             return "Not attempted"
         return "Passed" if self.passed else "Not right yet"
 
-    def _headline(self) -> str:
-        return f"{self._status}. {self._summary}".strip()
-
     def __repr__(self) -> str:
         if _NOT_YET in self.hints:
             return "\n".join(textwrap.fill(hint, 72) for hint in self.hints)
@@ -62,20 +61,29 @@ class Report:
             textwrap.fill(f"- {h}", 72, subsequent_indent="  ", break_on_hyphens=False)
             for h in self.hints
         ]
-        return "\n".join([textwrap.fill(self._headline(), 72), *hints])
+        headline = f"{self._status}. {self._summary}".strip()
+        return "\n".join([textwrap.fill(headline, 72), *hints])
 
     def _repr_html_(self) -> str | None:
-        if self._evidence is None:
+        if _NOT_YET in self.hints:
             return None
+        symbol, border, colour = _LOOKS[bool(self.passed)]
         hints = "".join(f"<li>{html.escape(hint)}</li>" for hint in self.hints)
         hints = re.sub(r"`(.+?)`", r"<code>\1</code>", hints)
+        verdict = (
+            '<div class="mcsim-report tex2jax_ignore mathjax_ignore" style="border:2px '
+            f"{border} rgb({colour});background-color:rgba({colour},0.1);padding:8px "
+            '12px;margin:4px 0"><b><span aria-hidden="true" style="font-size:130%">'
+            f"{symbol} </span>{self._status}.</b> {html.escape(self._summary)}"
+            + (f'<ul style="margin:4px 0 0">{hints}</ul></div>' if hints else "</div>")
+        )
+        if self._evidence is None:
+            return verdict
         return (
-            f'<div class="mcsim-report"><p><b>{html.escape(self._headline())}</b></p>'
-            + (f"<ul>{hints}</ul>" if hints else "")
-            + '<img style="max-width:100%" alt="A histogram of the draws against the '
-            "target, and the ratio of observed to expected counts, which "
+            f'{verdict}<img style="max-width:100%" alt="A histogram of the draws '
+            "against the target, and the ratio of observed to expected counts, which "
             f'{"stays near" if self.passed else "should stay near"} 1." '
-            f'src="data:image/png;base64,{_picture(*self._evidence)}"></div>'
+            f'src="data:image/png;base64,{_picture(*self._evidence)}">'
         )
 
 

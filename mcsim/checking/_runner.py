@@ -74,10 +74,12 @@ def guarded(
     except Stopped:
         raise
     except _deadline.OutOfTime:
+        cause = _error_hints.not_redrawn(_error_hints.source_of(function) or source)
         raise Stopped(
+            *filter(None, [cause]),
             f"Your function, called with {given}, was stopped after {limit:g} seconds. "
             "Either it does far too much work, or a loop never ends: check that the "
-            "loop's condition can become false."
+            "loop's condition can become false.",
         ) from None
     except (Exception, SystemExit) as error:
         fix = _error_hints.explain(error, _error_hints.source_of(function) or source)
@@ -116,16 +118,16 @@ def _wrong_count(x: Array, wanted: tuple[int, ...], source: str) -> Stopped:
     elif x.ndim != len(wanted) or x.shape[1:] != wanted[1:]:
         each = f"a row of {wanted[1]} numbers" if wanted[1:] else "one number"
         advice = f"Each draw should be {each}, so the shape should be {wanted}."
+        advice += f" {_error_hints.AXIS}" * ("axis" in source or "cumsum" in source)
     else:
         got = f"{len(x):,}"
-        if len(x) > 12 and re.search(rf"\b{len(x)}\b", source.replace("_", "")):
+        written = re.search(rf"\b{len(x)}\b", source.replace("_", ""))
+        if len(x) < 13 or (written and len(x) < size and "axis" in source):
+            advice = f"There must be `size` of them. {_error_hints.AXIS}"
+        elif written:
             advice = f"The check uses several sizes. Write `size`, not {len(x)}."
         elif len(x) > size:
             advice = "Return exactly `size` of them: `x[:size]` is the first `size`."
-        elif len(x) < 13:
-            advice = (
-                "There must be `size` of them. If you work along rows, use `axis=1`."
-            )
         else:
             advice = "Continue until there are `size` of them."
     return Stopped(
@@ -158,9 +160,20 @@ def call(
         lazy = inspect.isgenerator(result) or isinstance(result, map)
         return list(result) if lazy else result
 
-    limit = _PILOT_SECONDS if size <= 2 * PILOT else 3 * _SECONDS
+    code = _error_hints.source_of(draw) or source
+    patience = 2 * _PILOT_SECONDS if _error_hints.not_redrawn(code) else 3 * _SECONDS
+    limit = _PILOT_SECONDS if size <= 2 * PILOT else patience
     with contextlib.redirect_stdout(io.StringIO()):  # It is called many times.
         result = guarded(draw, run, f"size={size}", source, limit)
+    if (
+        isinstance(result, tuple)
+        and len(result) not in (size, width)
+        and width is not None
+    ):
+        raise Stopped(
+            f"Your function returns a tuple of {len(result)} values. Return only the "
+            "`size` draws, in one array."
+        )
     if np.ma.is_masked(result):
         raise Stopped("Some of the draws are masked. Return `size` plain numbers.")
     try:
@@ -180,7 +193,7 @@ def call(
         x = x.ravel()
     wanted = (size,) if width == 0 else (size, width) if width else (size, *x.shape[1:])
     if x.shape != wanted:
-        raise _wrong_count(x, wanted, _error_hints.source_of(draw) or source)
+        raise _wrong_count(x, wanted, code)
     return x
 
 
@@ -202,8 +215,8 @@ def collect(
         return x, time.perf_counter() - began
 
     one, other = rng.integers(2**63, size=2, dtype=np.int64).tolist()
-    (first, _), (again, seconds) = timed(PILOT, one), timed(PILOT, one)
-    different, misuse = timed(PILOT, other)[0], ""
+    first, again, misuse = timed(PILOT, one)[0], timed(PILOT, one)[0], ""
+    different, seconds = timed(PILOT, other)  # A cache, as SymPy's, speeds up a repeat.
     if not np.array_equal(first, again, equal_nan=True):
         misuse = (
             "Your function ignores `rng`: the same seed gave different draws. Take all "

@@ -57,6 +57,7 @@ class Checker:
     def __init__(self, name: str, *, edition: str = "") -> None:
         sheet = _keys.find(name, edition) if edition else _keys.shipped(name)
         self._keys = {key.label: key for key in sheet.keys} if sheet else {}
+        _ipython.issued = sheet.cells if sheet else ()
         if edition and sheet is None:
             raise ImportError(f"This mcsim has no checks for {name}. {_INSTALL}")
         if edition and sheet and sheet.edition != edition:
@@ -100,7 +101,15 @@ class Checker:
         rows = [(k, _ipython.statuses.get(k, "Not attempted")) for k in labels]
         passed = collections.Counter(status for _, status in rows)["Passed"]
         total = ("all", f"{passed} of {len(rows)} passed")
-        return _Table([("exercise", "verdict"), *rows, total])
+        return _Progress([("exercise", "verdict"), *rows, total])
+
+
+class _Progress(_Table):
+    """A table whose verdicts have the same symbols as a report's."""
+
+    def _repr_html_(self) -> str:
+        table = super()._repr_html_().replace(">Passed<", "><b>✓ Passed</b><")
+        return table.replace(">Not right yet<", "><b>✗ Not right yet</b><")
 
 
 class _Names(dict[str, Any]):

@@ -1,5 +1,7 @@
 """Judge a SymPy formula by its values at a few points."""
 
+import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -45,17 +47,21 @@ class Trial:
                 advice = " Leave out the quotation marks."
             elif callable(answer):
                 advice = f" Write the formula itself, in {symbols}, not a function."
-            elif isinstance(answer, list):
+            elif isinstance(answer, list | tuple):
                 advice = " Choose the solution that applies, by its index."
             shown = "a function" if callable(answer) else f"{answer!r:.60}"
             raise Unreadable(
                 f"{who} should be one SymPy expression, not {shown}.{advice}"
             )
         answer = sympy.sympify(answer)
+        ours = {_spelling(name): sympy.Symbol(name) for name in self.points}
+        others = (s for s in answer.free_symbols if s.name not in self.points)
+        answer = answer.xreplace({s: ours.get(_spelling(s.name), s) for s in others})
         if unknown := sorted({s.name for s in answer.free_symbols} - set(self.points)):
             raise Unreadable(
                 f"{who} should not contain {', '.join(unknown)}."
-                + f" Write it in terms of {symbols}." * bool(symbols)
+                + f" Write it in terms of {symbols}, with those names in `sp.symbols`."
+                * bool(symbols)
             )
         try:
             self.values(answer)
@@ -83,7 +89,7 @@ class Trial:
         if not answer.free_symbols and form.free_symbols:
             symbols = ", ".join(f"`{name}`" for name in self.points)
             return [f"{who} is a plain number, but it should depend on {symbols}."]
-        if words := near_miss(got.real, want.real, _EXACT):
+        if not got.imag.any() and (words := near_miss(got.real, want.real, _EXACT)):
             return [f"{who} {words}"]
         if missing := _names(form) - _names(answer):
             return [f"{who} should depend on `{min(missing)}`, but does not."]
@@ -104,7 +110,15 @@ class Trial:
         where = ", ".join(f"{name} = {x[k]:.3g}" for name, x in self.points.items())
         how = "too small" if got[k].real < want[k].real else "too large"
         how = how if np.isfinite(got[k]) and got[k].imag == 0 else "not a real number"
-        return [f"{who} is {how}{' at ' * bool(where)}{where}."]
+        why = " Check the signs in its roots and logarithms." * bool(got[k].imag)
+        return [f"{who} is {how}{' at ' * bool(where)}{where}.{why}"]
+
+
+def _spelling(name: str) -> str:
+    """One spelling for a symbol's names: lam, lambda and λ, or x_1 and x1."""
+    if len(name) == 1 and "SMALL LETTER" in (letter := unicodedata.name(name, "")):
+        name = letter.split()[-1].lower()
+    return re.sub(r"^la(mb?da|mb|mbd)$", "lam", re.sub(r"[\\_{}]", "", name))
 
 
 def _names(form: Any) -> set[str]:

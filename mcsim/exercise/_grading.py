@@ -157,15 +157,19 @@ def _function(
         return verdict(f"`{name}` should be a function. Keep its `def` line."), {}
     hints: list[str] = []
     values: list[Any] = []
+    overflows: list[Any] = []
+    watched = np.errstate(over="call", call=lambda *_: overflows.append(1))(function)
     for given, want in zip(settings["at"], settings["key"], strict=True):
         arguments = copy.deepcopy(given if isinstance(given, tuple) else (given,))
         shown = " ".join(", ".join(map(repr, arguments)).split())
         shown = shown if len(shown) < 60 else shown[:56] + " …"
-        call = lambda: function(*arguments)  # noqa: B023, E731
+        call = lambda: watched(*arguments)  # noqa: B023, E731
         result = _runner.guarded(function, call, f"({shown})", source)
         faults, found = _measure(f"`{name}({shown})`", result, want, tolerance, {})
         hints, values = hints or faults, values + found
     if hints:
+        overflow = _error_hints.OVERFLOW if tolerance else _error_hints.INTEGER_OVERFLOW
+        hints += [overflow] if overflows else []
         hints = list(_known(key, {name: values}, {name: tolerance}).values()) or hints
     return verdict(*hints), {
         "values": {name: _kept(values)}
@@ -193,7 +197,8 @@ def assess(
     first = [m["say"] for m in key.mistakes if m.get("hint") == report.hints[0]]
     if not key.uses_xor and _error_hints.has_caret(source):
         first.insert(0, _error_hints.POWER)
-    hints = tuple(dict.fromkeys([*first, *report.hints]))
+    last = _error_hints.not_finite(" ".join(report.hints), source)
+    hints = tuple(dict.fromkeys([*first, *report.hints, *last]))
     return dataclasses.replace(report, hints=hints), trace or {"hint": report.hints[0]}
 
 

@@ -12,7 +12,7 @@ import contextlib
 import functools
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -40,6 +40,7 @@ class Key:
     mistakes: list[dict[str, Any]] = field(default_factory=list)
     width: int | None = None  # The length of one draw, if it is a vector.
     uses_xor: bool = False  # Whether ^ is meant, and is not a mistake for **.
+    uses_dice: bool = False  # Whether the solution draws with rng.integers alone.
 
     @property
     def number(self) -> str:
@@ -52,20 +53,36 @@ class Key:
 
 
 class Sheet(NamedTuple):
-    """The keys of a notebook. The edition is a digest of what they ask for."""
+    """The keys of a notebook. The edition is a digest of what they ask for.
+
+    A check that was added later has its own digest in ``added``, and as a further part
+    of the edition: "360659-a1f0". ``cells`` gives, for each code cell, its heading, the
+    labels of its checks and the names that it defines.
+    """
 
     edition: str
     keys: list[Key]
+    added: Mapping[str, str] = {}
+    cells: Sequence[Sequence[Any]] = ()
+
+    def as_issued(self, edition: str) -> "Sheet":
+        """The sheet of that edition, if it only lacks added checks. Otherwise this."""
+        if not set(edition.split("-")) <= set(self.edition.split("-")):
+            return self
+        parts = ["", *edition.split("-")]
+        keys = [key for key in self.keys if self.added.get(key.label, "") in parts]
+        return self._replace(edition=edition, keys=keys)
 
     def sealed(self) -> str:
-        content = {"edition": self.edition, "keys": [asdict(key) for key in self.keys]}
-        return seal(json.dumps(content, separators=(",", ":")))
+        # Without its empty fields, a key can be read by an earlier mcsim too.
+        keys = [{k: v for k, v in asdict(key).items() if v} for key in self.keys]
+        return seal(json.dumps(self._asdict() | {"keys": keys}, separators=(",", ":")))
 
     @staticmethod
     @functools.lru_cache(maxsize=64)
     def unsealed(sealed: str) -> "Sheet":
         content = json.loads(unseal(sealed))
-        return Sheet(content["edition"], [Key(**key) for key in content["keys"]])
+        return Sheet(**content | {"keys": [Key(**key) for key in content["keys"]]})
 
 
 def _mask(data: bytes) -> bytes:
@@ -100,17 +117,19 @@ def shipped(name: str) -> Sheet | None:
     return Sheet.unsealed(path.read_text("ascii")) if path.is_file() else None
 
 
-def _in_notebooks() -> Iterator[Sheet]:
-    """The keys in the notebooks of the working folder, where a kernel starts."""
+def in_notebooks(read: Callable[[Any], Any]) -> Iterator[Any]:
+    """What ``read`` finds in each notebook of the kernel's working folder."""
     for path in sorted(Path().glob("*.ipynb")):
         with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
-            metadata = json.loads(path.read_bytes())["metadata"]
-            yield Sheet.unsealed(metadata["mcsim"]["keys"])
+            yield read(json.loads(path.read_bytes()))
 
 
 def find(name: str, edition: str) -> Sheet | None:
     """The keys of this edition if they can be had, and otherwise the shipped ones."""
     sheet = shipped(name)
-    if sheet and sheet.edition == edition:
+    if sheet and (sheet := sheet.as_issued(edition)).edition == edition:
         return sheet
-    return next((other for other in _in_notebooks() if other.edition == edition), sheet)
+    others = in_notebooks(
+        lambda saved: Sheet.unsealed(saved["metadata"]["mcsim"]["keys"])
+    )
+    return next((other for other in others if other.edition == edition), sheet)

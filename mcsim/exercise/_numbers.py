@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mcsim._core.types import Array
+from mcsim.checking._error_hints import PAIR
 from mcsim.estimation import Estimate
 
 TOLERANCE = 5e-3  # Three significant digits are always this close.
@@ -32,8 +33,10 @@ def _not_numbers(answer: Any, who: str) -> Unreadable:
         advice = " Leave out the quotation marks, and any units or per cent sign."
     elif isinstance(answer, set):
         advice = " Braces make a set. Remove them, or use square brackets for a list."
+    elif isinstance(answer, dict | tuple):
+        advice = " If this is a function's result with several parts, choose one part."
     elif isinstance(answer, complex):
-        advice = " A root of a negative number gives such a value."
+        advice = " That is not a real number."
     return Unreadable(f"{who} should be made of numbers, not {answer!r:.60}.{advice}")
 
 
@@ -43,6 +46,11 @@ def read(answer: Any, want: Array, who: str) -> Array:
         answer = answer.mean
     elif isinstance(answer, Iterator):
         answer = list(itertools.islice(answer, 10_000))
+    elif want.size == 1 and (parts := getattr(answer, "_fields", ()))[1:]:
+        raise Unreadable(
+            f"{who} should be one number, but it is a result with several parts. "
+            f"Choose one: write `.{'` or `.'.join(parts)}` after the call."
+        )
     try:
         got = np.array(answer, dtype=object)
         numbers = [
@@ -61,12 +69,17 @@ def read(answer: Any, want: Array, who: str) -> Array:
             "rows, each in its own square brackets."
         )
     advice = ""
-    if want.size == 1 and isinstance(answer, tuple) and got.size > 1:
+    if (
+        want.size == 1
+        and isinstance(answer, tuple)
+        and set(map(type, numbers)) == {int}
+    ):
         advice = (
-            " A comma makes a tuple: write 0.5 and 10000, not 0,5 and 10,000."
-            if all(isinstance(x, int) for x in numbers)
-            else " Pick the one that is asked for, by its index."
+            " A comma makes a tuple: write 0.5 and 10000, not 0,5 and 10,000. If a "
+            "function returned these values, choose one by its index."
         )
+    elif got.size == 2 * want.size or (want.size == 1 and isinstance(answer, tuple)):
+        advice = f" {PAIR}"
     wanted = "one number" if want.size == 1 else f"{want.size} numbers"
     raise Unreadable(
         f"{who} should be {wanted}, but has {got.size:,} (shape {got.shape}).{advice}"

@@ -1,6 +1,7 @@
 """Judge a sampler: its distribution, its method, and known mistakes."""
 
 import dataclasses
+import re
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from typing import Any
@@ -9,16 +10,23 @@ import numpy as np
 import scipy
 
 from mcsim._core.types import Array, Floats
-from mcsim.checking import Report, _fit_hints, _judge, _runner, _statistics
+from mcsim.checking import (
+    Report,
+    _error_hints,
+    _fit_hints,
+    _judge,
+    _runner,
+    _statistics,
+)
 from mcsim.checking._target import Views
 from mcsim.exercise._keys import Key
 from mcsim.exercise._tracing import SCIPY_DRAWS, Run
 
-# The words of ``uses``, and the calls that each allows.
+# The words of ``uses``, and the calls that each allows. Hints name the first call.
 _BLOCKS = {
     "uniforms": "rng.random rng.uniform rng.integers rng.bytes stats.[uU]niform.* "
     "stats.randint.* stats.bernoulli.* mcsim.bernoulli mcsim.Inversion",
-    "normals": "rng.normal rng.standard_normal stats.norm.* stats.*Normal.* "
+    "normals": "rng.standard_normal rng.normal stats.norm.* stats.*Normal.* "
     "mcsim.normal mcsim.box_muller mcsim.marsaglia_polar mcsim.ziggurat_normal",
     "exponentials": "rng.exponential rng.standard_exponential stats.expon.* "
     "mcsim.exponential",
@@ -31,13 +39,14 @@ _SAME = 1e-4  # The p-value above which a sample is taken for a known mistake's.
 _BEYOND_DOUBT = 1e-30  # The p-value at which the first batch settles the matter.
 _SLOW_DRAWS = 20_000
 _WASTEFUL = 12  # Random numbers a draw: enough for a fixed number of tries at each.
+_MIXED = "Each draw seems to continue the one before it, or to depend on other draws."
 
 
 def listed(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
-def _from_library(run: Run, uses: str) -> Iterator[str]:
+def _from_library(run: Run, uses: str, uses_dice: bool) -> Iterator[str]:
     """A sentence if the sampler leaves its work to a library."""
     words = dict.fromkeys(["uniforms", *uses.replace(",", " ").split()])
     allowed = " ".join(_BLOCKS.get(word, word) for word in words).split()
@@ -48,7 +57,9 @@ def _from_library(run: Run, uses: str) -> Iterator[str]:
         if not name.startswith("stats.") or name.split(".")[-1] in SCIPY_DRAWS
         if not any(fnmatchcase(name, pattern) for pattern in allowed)
     ]
-    advice = f"Build the sampler from {blocks}, starting with `rng.random(size)`."
+    calls = [f"`{_BLOCKS.get(word, word).split()[0]}`" for word in words]
+    calls[0] = "`rng.integers`" if uses_dice else calls[0]
+    advice = f"Build the sampler from {blocks}. You may use {listed(calls)}."
     if uses.startswith("mcsim."):
         advice = f"Build the sampler with `{uses.split(',')[0]}`."
     if barred:
@@ -153,8 +164,15 @@ def assess(
 
     uses, method = settings.get("uses"), settings.get("method")
     hints = [misuse] if misuse else []
-    hints += _from_library(run, uses) if uses else []
+    hints += _from_library(run, uses, key.uses_dice) if uses else []
     known = _known(key, x, views) if misfit else []
+    if not (tested or hints) and np.isfinite(x).all():
+        code = _error_hints.source_of(draw) or source
+        sorts = "dependent" in tested.hints[0] and re.search(r"sort\(.*axis", code)
+        if not known and (sorts or run.mixes_draws):
+            known = [f"{_MIXED} {_error_hints.AXIS}"]
+        elif method == "rejection" and (stale := _error_hints.not_redrawn(code)):
+            known = [stale, *(known or tested.hints)]
     if tested and not hints and (uses or method):
         hints += _other_method(run, method)
     elif misfit and not (hints or known) and method == "inversion" and not run.inverts:

@@ -1,5 +1,6 @@
 """Watch a sampler at work: what it calls, and what it does with its random numbers."""
 
+import collections
 import functools
 import math
 import sys
@@ -30,6 +31,10 @@ _SPECIAL = {
     "nbinom.ppf": "nbdtrik",
     "poisson.ppf": "pdtrik",
 }
+_SYMPY_IS_SLOW = """\
+Your function calls SymPy in a loop, which is very slow, so this check
+may take a minute. Write the formula with NumPy, or convert it once,
+before the loop, with `sp.lambdify`."""
 _SIZE = 20_000
 _COSTLY = 100  # Random numbers a draw, beyond which fewer draws are asked for.
 _MOST = 2 * 10**7  # Random numbers in one call, beyond which the memory is in danger.
@@ -84,7 +89,10 @@ class _Spy(Generator):
     """A generator that notes what is drawn from it, and can alter that."""
 
     def __init__(self, seed: int, change: str = "") -> None:
-        """``change`` is "mirror", "zero" (the first uniform) or "redraw" (a tenth)."""
+        """``change`` is "mirror", "zero" (the first uniform) or "redraw" (a tenth).
+
+        With "ends", it redraws only the two ends of the first array's first row.
+        """
         super().__init__(PCG64(seed))
         self._plain, self._change = Generator(self.bit_generator), change
         self._other = np.random.default_rng([seed, 1])
@@ -112,9 +120,13 @@ class _Spy(Generator):
         if name == "integers":
             self.dice.append(result)
         self.count += 1 if isinstance(result, float) else np.size(result)
-        if self._change == "redraw" and np.ndim(result) and "out" not in keywords:
+        redraws = self._change in ("redraw", "ends") and "out" not in keywords
+        if redraws and np.ndim(result) and result.size:
             other = getattr(self._other, name)(*arguments, **keywords)
-            result.flat[: result.size // 10] = other.flat[: result.size // 10]
+            at: Any = slice(result.size // 10)
+            if self._change == "ends":
+                self._change, at = "", [0, result.shape[-1] - 1]
+            result.flat[at] = other.flat[at]
         if name in _STANDARD:
             dist, place = _STANDARD[name]
             shift, stretch = place(*arguments, **keywords)
@@ -153,14 +165,11 @@ class Run:
     def __init__(
         self, draw: Any, width: int | None, target: Target, source: str
     ) -> None:
-        self._draw, self._width, self._target, self._source = (
-            draw,
-            width,
-            target,
-            source,
-        )
+        self._draw, self._width = draw, width
+        self._target, self._source = target, source
         spy, previous = _Spy(0), sys.getprofile()
-        self.calls, self._visits = spy.calls, 0
+        self.calls, self._visits, self._loops_in_sympy = spy.calls, 0, False
+        self._sympy_calls = collections.Counter[tuple[CodeType, int]]()
         self.spelt = dict(self._special())
         sys.setprofile(self._note)
         try:
@@ -172,9 +181,12 @@ class Run:
             raise
         finally:
             sys.setprofile(previous)
+            if self._loops_in_sympy:
+                print(_SYMPY_IS_SLOW, flush=True)
         self.calls |= set(self.spelt)
         # Such a sampler goes to a library for each single draw, or does as much work.
         self.is_slow = max(self._visits, spy.count / _COSTLY) >= _runner.PILOT
+        self.is_slow |= self._loops_in_sympy
 
     def _call(self, size: int, rng: Generator) -> Array:
         return _runner.call(self._draw, size, rng, self._width, self._source)
@@ -190,12 +202,20 @@ class Run:
                     yield f"stats.{twin}", name
 
     def _note(self, frame: FrameType, event: str, argument: Any) -> None:
-        if event == "call" and frame.f_code.co_qualname == "NormalDist.inv_cdf":
-            self.spelt["stats.norm.ppf"] = "NormalDist.inv_cdf"
-        if event != "call" or not (library := _library(frame)):
+        if event != "call":
             return
-        own = getattr(self._draw, "__globals__", None)
-        self._visits += bool(frame.f_back and frame.f_back.f_globals is own)
+        if frame.f_code.co_qualname == "NormalDist.inv_cdf":
+            self.spelt["stats.norm.ppf"] = "NormalDist.inv_cdf"
+        caller, own = frame.f_back, getattr(self._draw, "__globals__", None)
+        direct = bool(caller and caller.f_globals is own)
+        if caller and direct and "sympy." in str(frame.f_globals.get("__name__")):
+            self._sympy_calls[caller.f_code, caller.f_lasti] += 1
+            if max(self._sympy_calls.values()) > _runner.PILOT // 2:
+                self._loops_in_sympy = True
+                sys.setprofile(None)  # It would make SymPy too slow for the deadline.
+        if not (library := _library(frame)):
+            return
+        self._visits += direct
         if name := _public_name(frame):
             outer = frame.f_back
             while outer and not (_library(outer) == library and _public_name(outer)):
@@ -306,6 +326,19 @@ class Run:
             if len(counts) > 1 or np.mean(np.isin(x, y) & (x != y)) > 0.25:
                 return True
         return False
+
+    @property
+    def mixes_draws(self) -> bool:
+        """Whether two random numbers change more than two draws, as by a wrong axis."""
+        size = 2 * _runner.PILOT
+        for seed in range(4):
+            spies = _Spy(seed), _Spy(seed, "ends")
+            x, y = (self._call(size, spy).reshape(size, -1) for spy in spies)
+            # Rejection moves the later draws, so the order of the draws is ignored.
+            changed = len(set(map(tuple, y)) - set(map(tuple, x)))
+            if changed < 3 or spies[0].count != spies[1].count:
+                return False
+        return True
 
     def above(self, curve: Callable[[Floats], Floats]) -> float:
         """The proportion of accepted points above a curve, for a uniform proposal.

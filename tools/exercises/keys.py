@@ -1,8 +1,10 @@
 """Read the checks of a solutions notebook, without running it."""
 
 import ast
+import contextlib
 import hashlib
 import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -13,6 +15,8 @@ from tools.exercises import headings
 from tools.notebooks import ipython
 
 CHECKER = re.compile(r"""^check = Checker\(["'](.+?)["']\)""", re.MULTILINE)
+ADDED = "added-check"  # The tag of a check that notebooks already issued do not have.
+_HIDDEN = re.compile(r"(?s)BEGIN (SOLUTION|HIDDEN TESTS).*?END \1")
 _STANDALONE_CHECKS = ("check_number", "check_formula", "check_sampler")
 
 
@@ -75,6 +79,7 @@ def _key(cell: NotebookNode, call: ast.Call, number: str) -> Key:
         raise ToolError(f"Check {key.label} is under the heading of {number}.")
     nodes = ast.walk(ipython.parse(cell.source))
     key.uses_xor = any(isinstance(node, ast.BitXor) for node in nodes)
+    key.uses_dice = set(re.findall(r"\brng\.(\w+)", cell.source)) == {"integers"}
     return key
 
 
@@ -101,14 +106,33 @@ def read(solutions: NotebookNode) -> list[Key]:
     return found
 
 
+def _digest(found: list[Key]) -> str:
+    asked = "".join(f"{k.label}{k.names}{''.join(k.options.values())}" for k in found)
+    return hashlib.sha256(re.sub(r"[\s,]", "", asked).encode()).hexdigest()[:6]
+
+
+def _cells(solutions: NotebookNode, found: list[Key]) -> Iterator[Sequence[object]]:
+    """Each code cell's heading, its checks, and the names in it that a student sees."""
+    heading = ""
+    for cell, number in headings.numbered(solutions):
+        if cell.cell_type == "markdown" and (titles := headings.find(cell.source)):
+            heading = titles[-1].title
+        elif cell.cell_type == "code" and "solution" not in notebooks.tags(cell):
+            seen = re.findall(r"\w+", _HIDDEN.sub("", without_options(cell.source)))
+            seen += [name for k in found if k.number == number for name in k.names]
+            with contextlib.suppress(SyntaxError):  # Running it will report that.
+                names = dict(ipython.bindings(ipython.parse(cell.source)))
+                yield heading, labels(cell.source), [n for n in names if n in seen]
+
+
 def sheet(solutions: NotebookNode) -> Sheet:
     """The keys that go to students, without their likely mistakes."""
     found = [key for key in read(solutions) if not key.call]
-    asked = "".join(
-        f"{key.label}{key.names}{''.join(key.options.values())}" for key in found
-    )
-    digest = hashlib.sha256(re.sub(r"[\s,]", "", asked).encode())
-    return Sheet(digest.hexdigest()[:6], found)
+    later = {c.get("id") for c in solutions.cells if ADDED in notebooks.tags(c)}
+    added = {key.label: _digest([key])[:4] for key in found if key.cell in later}
+    first = _digest([key for key in found if key.label not in added])
+    edition = "-".join([first, *added.values()])
+    return Sheet(edition, found, added, list(_cells(solutions, found)))
 
 
 def stored_sheet(solutions: NotebookNode) -> Sheet:
