@@ -232,7 +232,7 @@ def collect(
 
     batch = _BATCH
     if seconds * _BATCH / PILOT > _SECONDS:  # Slow, unless the time goes on set-up.
-        each = (timed(_SLOW_BATCH, other)[1] - seconds) / (_SLOW_BATCH - PILOT)
+        each = (timed(_SLOW_BATCH, other + 1)[1] - seconds) / (_SLOW_BATCH - PILOT)
         batch = _SLOW_BATCH if each * _BATCH > _SECONDS else _BATCH
     batch, deadline = min(batch, draws), time.perf_counter() + _SECONDS
     batches = [call(draw, batch, rng, width, source)]

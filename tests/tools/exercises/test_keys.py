@@ -149,3 +149,75 @@ def test_a_notebook_worked_under_version_0_1_runs_anywhere_with_full_feedback(tm
     for cell, words in zip(checks, expected, strict=True):
         assert words in " ".join(cell.outputs[-1].data["text/plain"].split())
     assert "`sp.log`" in error.outputs[-1].text
+
+
+def with_added(*labels):
+    notebook = solutions()
+    for label in labels:
+        source = ANSWER.replace("area", "other").replace("1.1", label)
+        notebook.cells.append(code(source, tags=["added-check"]))
+    return notebook
+
+
+@pytest.mark.parametrize("added", [[], ["1.1b"], ["1.1b", "1.1c"]])
+def test_a_notebook_has_only_the_added_checks_that_it_was_issued_with(
+    added, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)  # The notebook's own file is not here, as on Colab.
+    monkeypatch.setattr(_keys, "FOLDER", tmp_path)
+    (tmp_path / "own.txt").write_text(keys.sheet(with_added("1.1b", "1.1c")).sealed())
+    check = Checker("own", edition=keys.sheet(with_added(*added)).edition)
+    assert capsys.readouterr().out == ""
+    assert check("1.1", 42)
+    rows = repr(check.progress()).split("\n")[1:-1]
+    assert [row.split()[0] for row in rows] == ["1.1", *added]
+
+
+def test_a_change_to_an_added_check_is_another_edition():
+    changed = with_added("1.1b")
+    changed.cells[-1].source = changed.cells[-1].source.replace("42", "43")
+    edition = keys.sheet(with_added("1.1b")).edition
+    assert keys.sheet(changed).as_issued(edition).edition != edition
+
+
+def test_a_key_notes_a_solution_that_draws_only_integers():
+    dice = ANSWER.replace("6 * 7", "rng.integers(6)")
+    assert keys.read(solutions(dice))[0].uses_dice
+    assert not keys.read(solutions(dice.replace("6 + 7", "rng.random()")))[0].uses_dice
+
+
+@pytest.mark.parametrize("saved", [True, False])
+def test_a_missing_name_is_traced_to_its_cell(saved, tmp_path):
+    """After a restart, only the set-up and the last exercise are run."""
+    notebook = solutions()
+    notebook.cells[2:2] = [code("import math")]
+    function = 'def f(x):\n    return {}\n\n\ncheck("1.2", f{})'
+    notebook.cells += [
+        text("## 1.2 Twice"),
+        code(function.format("x", ", at=[1], key=[1]")),
+        text("## 1.3 Later"),
+        code("later = 1"),
+    ]
+    (tmp_path / "own.txt").write_text(keys.sheet(notebook).sealed())
+    student = worksheets.derive(notebook)
+    student.cells[5:5] = [code("%matplotlib inline\ndef mine(): ...")]
+    if saved:
+        notebooks.write(student, tmp_path / "own.ipynb")
+    answers = ["area + 1", *(function.format(n, "") for n in ("area", "math", "mine"))]
+    answers += [function.format("later", ""), 'check("1.1", area)']
+    cells = [
+        code("import pathlib, mcsim.exercise as e\ne._keys.FOLDER = pathlib.Path()"),
+        student.cells[1],
+        *(code(answer, tags=["raises-exception"]) for answer in answers),
+    ]
+    ran = execution.execute(v4.new_notebook(cells=cells), tmp_path / "own.ipynb")
+    in_cell, in_function, set_up, mine, later, own = (
+        " ".join((last.get("text") or last.data["text/plain"]).split())
+        for *_, last in (cell.outputs for cell in ran.cells[2:])
+    )
+    assert 'under "1.1 Area"' in in_cell
+    assert 'under "1.1 Area"' in in_function
+    assert "above the first exercise" in set_up
+    assert ('under "1.1 Area"' in mine) == saved
+    assert "Check its spelling" in later
+    assert "Check its spelling" in own
