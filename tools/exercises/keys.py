@@ -1,8 +1,10 @@
 """Read the checks of a solutions notebook, without running it."""
 
 import ast
+import contextlib
 import hashlib
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from tools.exercises import headings, regions
 from tools.notebooks import ipython
 
 CHECKER = re.compile(r"""^check = Checker\(["'](.+?)["']\)""", re.MULTILINE)
+ADDED = "added-check"  # The tag of a check that notebooks already issued do not have.
 _STANDALONE_CHECKS = ("check_number", "check_formula", "check_sampler")
 
 
@@ -76,6 +79,7 @@ def _keyed(source: str, call: ast.Call, number: str) -> Key:
         raise ToolError(f"Check {key.label} is under the heading of {number}.")
     nodes = ast.walk(ipython.parse(source))
     key.uses_xor = any(isinstance(node, ast.BitXor) for node in nodes)
+    key.uses_dice = set(re.findall(r"\brng\.(\w+)", source)) == {"integers"}
     return key
 
 
@@ -110,12 +114,34 @@ def text(key: Key) -> str:
     return f"{key.label}{key.names}{''.join(key.options.values())}{key.call}"
 
 
+def _digest(found: list[Key]) -> str:
+    asked = "".join(map(text, found))
+    return hashlib.sha256(re.sub(r"[\s,]", "", asked).encode()).hexdigest()[:6]
+
+
+def _cells(solutions: NotebookNode, found: list[Key]) -> Iterator[Sequence[object]]:
+    """Each code cell's heading, its checks, and the names in it that a student sees."""
+    heading = ""
+    for cell, number in headings.numbered(solutions):
+        if cell.cell_type == "markdown" and (titles := headings.find(cell.source)):
+            heading = titles[-1].title
+        elif cell.cell_type == "code" and "solution" not in notebooks.tags(cell):
+            source = regions.visible(cell.source)
+            seen = re.findall(r"\w+", regions.REGION.sub("", without_options(source)))
+            seen += [name for k in found if k.number == number for name in k.names]
+            with contextlib.suppress(SyntaxError):  # Running it will report that.
+                names = dict(ipython.bindings(ipython.parse(source)))
+                yield heading, labels(source), [n for n in names if n in seen]
+
+
 def sheet(solutions: NotebookNode) -> Sheet:
     """The keys that go to students, without their likely mistakes."""
     found = [key for key in read(solutions) if not key.call]
-    asked = "".join(map(text, found))
-    digest = hashlib.sha256(re.sub(r"[\s,]", "", asked).encode())
-    return Sheet(digest.hexdigest()[:6], found)
+    later = {c.get("id") for c in solutions.cells if ADDED in notebooks.tags(c)}
+    added = {key.label: _digest([key])[:4] for key in found if key.cell in later}
+    first = _digest([key for key in found if key.label not in added])
+    edition = "-".join([first, *added.values()])
+    return Sheet(edition, found, added, list(_cells(solutions, found)))
 
 
 def stored_sheet(solutions: NotebookNode) -> Sheet:
