@@ -69,9 +69,8 @@ def _before(cell: Any) -> None:
 def _after(result: Any) -> None:
     if not result:
         return
-    _before(
-        result.info
-    )  # The cell that imports mcsim began before the events were set.
+    # The cell that imports mcsim began before the events were set.
+    _before(result.info)
     if not (error := result.error_before_exec or result.error_in_exec):
         return
     statuses.update(dict.fromkeys(_CHECKS.findall(source), "Not right yet"))

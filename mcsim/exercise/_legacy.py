@@ -50,9 +50,8 @@ def report(answer: Any, expected: Any) -> Report | None:
         return None
     for path in sorted(_keys.FOLDER.glob("*.txt")):
         sheet, before = _keys.shipped(path.stem), list[str]()
-        for key in (
-            [k for k in sheet.keys if k.label not in sheet.added] if sheet else []
-        ):
+        first = [k for k in sheet.keys if k.label not in sheet.added] if sheet else []
+        for key in first:
             theirs = [caller.get(name, _grading.MISSING) for name in key.names]
             given = answer if theirs[1:] and isinstance(answer, list) else [answer]
             if (

@@ -11,7 +11,7 @@ from tools.exercises.hidden import Hidden
 from tools.marking.cells import Cell
 from tools.marking.scheme import Scheme
 
-_CHECKER = re.compile(r"""Checker\(\s*["'](.+?)["'](?:,\s*edition=["'](\w+))?""")
+_CHECKER = re.compile(r"""Checker\(\s*["'](.+?)["'](?:,\s*edition=["']([\w-]+))?""")
 
 
 class Edition:
@@ -36,7 +36,8 @@ class Edition:
         if self._checks:
             had = {other.label for other in others} & self._checks.keys()
             return bool(had) and key.label not in had
-        return key.label in scheme.added and self._digest != scheme.edition
+        part = scheme.added.get(key.label)
+        return part is not None and part not in self._digest.split("-")
 
     def limit(self, scheme: Scheme) -> Scheme:
         """The scheme without any check that was added after this was issued."""

@@ -1,6 +1,6 @@
 """Read the marking scheme from the instructor's solutions."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -51,7 +51,7 @@ class Scheme:
     code: set[str]  # Each code cell as it is issued.
     name: str  # This and the next are those of its Checker.
     edition: str
-    added: set[str]  # The labels of the checks that are tagged "added-check".
+    added: Mapping[str, str]  # For each check added later, its part of the edition.
 
 
 def _of(
@@ -92,12 +92,7 @@ def _of(
         code={cell.source.strip() for cell in notebooks.code_cells(issued)},
         name=keys.name_of(solutions),
         edition=sheet.edition,
-        added={
-            label
-            for cell in solutions.cells
-            if "added-check" in notebooks.tags(cell)
-            for label in keys.labels(cell.source)
-        },
+        added=sheet.added,
     )
 
 
