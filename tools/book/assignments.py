@@ -179,8 +179,7 @@ class Homework:
         try:
             yield
         except (ToolError, SyntaxError) as error:
-            where = self.assignment.notebook or f"Assignment {self.name}"
-            raise ToolError(f"{where}: {error}") from None
+            raise ToolError(f"Assignment {self.name}: {error}") from None
 
     @cached_property
     def sources(self) -> list[Source]:

@@ -1,9 +1,10 @@
 """Hidden tests, which count in marking and are in nothing that a student receives."""
 
 import ast
+import contextlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from nbformat import NotebookNode
@@ -38,28 +39,53 @@ def in_test(source: str, number: str = "") -> Iterator[Hidden]:
         yield Hidden(number, [], code="\n".join(assertions))
 
 
+def tests_in(cell: NotebookNode) -> list[str]:
+    """A cell's hidden tests, and the rest of it if that is one of nbgrader's tests."""
+    about, shown = cell.metadata.get("nbgrader", {}), regions.visible(cell.source)
+    is_test = about.get("grade") and not about.get("solution") and "assert " in shown
+    is_test = cell.cell_type == "code" and is_test and not keys.in_code(shown, "")
+    return [shown] * bool(is_test) + regions.hidden_tests(cell.source)
+
+
+def _imports(source: str) -> Iterator[tuple[str, str]]:
+    """Each name that a cell imports, and the statement that does so."""
+    with contextlib.suppress(SyntaxError):
+        for node in ipython.parse(source).body:
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                yield from (
+                    (name, ast.unparse(node)) for name, _ in ipython.bindings(node)
+                )
+
+
 def read(solutions: NotebookNode) -> list[Hidden]:
     """The hidden checks of a notebook, with labels that no visible check has."""
-    found, count, bound = list[Hidden](), Counter[str](), dict[str, str]()
+    found, count = list[Hidden](), Counter[str]()
+    bound, imported = dict[str, str](), dict[str, str]()
     for cell, number in headings.numbered(solutions):
         if cell.cell_type != "code" or "solution" in notebooks.tags(cell):
             continue
         bound |= dict.fromkeys(ipython.bound(regions.visible(cell.source)), number)
-        for test in regions.hidden_tests(cell.source):
-            used = {name for name in ipython.used(test) if bound.get(name) == number}
+        imported |= dict(_imports(cell.source))
+        for test in tests_in(cell):
+            used = ipython.used(test)
+            # A test must not depend on a student's choice of imports.
+            first = [imported[name] for name in sorted(used & imported.keys())]
+            own = {name for name in used - imported.keys() if bound.get(name) == number}
             for key in in_test(test, number):
                 count[key.number] += 1
-                label = key.number + "hidden" + "x" * (count[key.number] - 1)
-                place = cell.get("id", "")
-                found.append(replace(key, label=label, cell=place, uses=used))
+                key.label = key.number + "hidden" + "x" * (count[key.number] - 1)
+                key.cell, key.uses = cell.get("id", ""), own
+                key.code = "\n".join([*first, key.code])
+                found.append(key)
     return [key for key in found if key.number != key.label]  # Each needs an exercise.
 
 
-def passes(key: Hidden, namespace: Mapping[str, Any]) -> bool:
-    """Whether a student's variables pass. A reason would reveal the key."""
+def failure(key: Hidden, namespace: Mapping[str, Any]) -> str:
+    """Why a student's variables fail, or "" if they pass."""
     names = dict(namespace)
     try:
         exec(key.code, names)
-    except (Exception, SystemExit):
-        return False
-    return not (key.options or key.call) or bool(judge(key, names))
+    except (Exception, SystemExit) as error:
+        return repr(error)
+    report = judge(key, names) if key.options or key.call else True
+    return "" if report else repr(report)

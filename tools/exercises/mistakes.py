@@ -107,12 +107,13 @@ def _record_mistakes(key: Key, source: str, before: dict[str, Any]) -> None:
 
 def _try_hidden_tests(solutions: NotebookNode) -> None:
     """A hidden test that the solution fails would cost every student its marks."""
-    has_any = any(regions.hidden_tests(cell.source) for cell in solutions.cells)
+    has_any = any(map(hidden.tests_in, solutions.cells))
     for cell, before in answered(solutions) if has_any else ():
-        for test in regions.hidden_tests(cell.source):
+        for test in hidden.tests_in(cell):
             run(cell.source, namespace := dict(before))
-            if not all(hidden.passes(key, namespace) for key in hidden.in_test(test)):
-                raise ToolError(f"The solution fails this hidden test:\n\n{test}")
+            for key in hidden.in_test(test):
+                if why := hidden.failure(key, namespace):
+                    raise ToolError(f"The solution fails this test: {why}\n\n{test}")
 
 
 def learn(solutions: NotebookNode, known: Iterable[Key] = ()) -> Sheet:

@@ -9,9 +9,9 @@ from collections import defaultdict
 from nbformat import NotebookNode, v4
 
 from mcsim._tooling import Sheet, seal
-from tools import ToolError, notebooks
-from tools.exercises import headings, keys
-from tools.exercises.regions import MARKER, REGION
+from tools import notebooks
+from tools.exercises import headings, keys, regions
+from tools.exercises.regions import REGION
 from tools.notebooks import ipython
 
 _KEY = re.compile(r"""\bkey\(\s*((?:"[^"]*"\s*|'[^']*'\s*)+),?\s*\)""")
@@ -46,11 +46,12 @@ def _stub(region: re.Match[str], later: str, defined: set[str]) -> str:
         return ""
     if indent:
         return f"{indent}# YOUR CODE HERE\n{indent}raise NotImplementedError"
+    shown = re.findall(r"\w+", regions.visible(later))
     names = [
         name
         for name, node in ipython.bindings(ipython.parse(region["body"]))
         # A solution that imports np again must not take it from the student.
-        if not (isinstance(node, ast.alias) and name in defined)
+        if not (isinstance(node, ast.alias) and (name in defined or name not in shown))
     ]
     needed = [n for n in dict.fromkeys(names) if re.search(rf"\b{n}\b", later)]
     return "\n".join(["# YOUR CODE HERE", *(f"{name} = ..." for name in needed)])
@@ -172,12 +173,13 @@ def derive(solutions: NotebookNode, sheet: Sheet | None = None) -> NotebookNode:
             cell.outputs, cell.execution_count = [], None
         else:
             cell.source = ANSWER_HERE if whole else cell.source
-            cell.source = REGION.sub(ANSWER_HERE, cell.source)
+            cell.source = REGION.sub(
+                ANSWER_HERE, regions.without_mark_scheme(cell.source)
+            )
             cell.source = _SUMMARY.sub(r"\1 (click to open)\2", cell.source)
             if ANSWER_HERE in cell.source:
                 cell.pop("attachments", None)
-        if stray := MARKER.search(cell.source):
-            raise ToolError(f"The marker {stray[0].strip()!r} has no partner.")
+        regions.refuse_leftovers(cell)
     first = student.cells[0]
     first.source = re.sub(r"^# Solutions\b", "# Exercises", first.source)
     student.metadata["mcsim"] = {"versions": versions(solutions)}

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from tools import ToolError, settings
 from tools.files import write_file
-from tools.marking import names, tables
+from tools.marking import tables
+from tools.marking.platforms import Identity
 from tools.marking.roster import bare_id
 from tools.marking.students import Student
 from tools.marking.tables import Table
@@ -44,6 +45,10 @@ def _write(path: Path, content: bytes, folder: Path) -> None:
 
 def _points(text: str) -> float | None:
     return settings.amount(text) if text.strip() else None
+
+
+def _spelt(name: str) -> str:
+    return Identity(name).key[2]
 
 
 class Store:
@@ -85,20 +90,20 @@ class Store:
         return found
 
     def _owners(self, table: Table, students: list[Student]) -> list[Student | None]:
-        """The one student whom each row names, by id if it has one."""
+        """The one student whom each row names. Its id and name must agree."""
         known = defaultdict[tuple[str, str], set[Student]](set)
         for student in students:
             for who in student.identities:
                 known["id", bare_id(who.id)].add(student)
-                known["name", who.name.casefold()].add(student)
-                for spelling in names.spellings(who.name):
-                    known["spelling", spelling].add(student)
+                source = "listed" if who is student.listed else "sent"
+                known[source, _spelt(who.name)].add(student)
         found = []
         for name, given, _, _ in self._rows(table):
-            spelt = (known["spelling", x] for x in names.spellings(name))
-            by_name = known["name", name.casefold()] or set[Student]().union(*spelt)
-            fits = known["id", bare_id(given)] if given.strip() else by_name
-            fits = fits & by_name if len(fits) > 1 else fits
+            sent, listed = known["sent", _spelt(name)], known["listed", _spelt(name)]
+            fits = sent or listed
+            if given.strip():
+                fits = known["id", bare_id(given)]
+                fits = fits & (sent | listed) if sent or listed else fits
             found.append(next(iter(fits)) if len(fits) == 1 else None)
         return found
 
@@ -147,6 +152,8 @@ class Store:
                 table.rows += (own := [[""] * len(table.header)])
             for name, value in cells.items():
                 own[0][table.column(name) or 0] = tables.guarded(value)
+            if self._owners(table, students)[table.rows.index(own[0])] is not student:
+                raise ValueError("is for a name that two students have. Give them ids")
             if self.path.exists() and not self._is_backed_up:
                 back_up(self.path.read_bytes(), self.path.name, self.path.parent)
             self._is_backed_up = True

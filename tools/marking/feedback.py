@@ -46,7 +46,7 @@ def verdicts(answer: Answer) -> Iterator[str]:
     for key, verdict in zip(answer.exercise.checks, answer.verdicts, strict=True):
         if verdict.status != BLANK and verdict.source != shown:
             yield f"<pre>{escape(shown := verdict.source)}</pre>"
-        status = "Hidden test: " * isinstance(key, Hidden) + verdict.status
+        status = "Further test: " * isinstance(key, Hidden) + verdict.status
         said = "<br>".join(
             [f"<strong>{status}.</strong>", *map(pages.hint, verdict.hints)]
         )

@@ -19,6 +19,7 @@ _ENDINGS = re.compile(
     r"(?i)(\.(ipynb|zip|json|txt|pdf|py|html?|docx?|tar|t?gz|rar|7z|png|jpe?g|csv|md"
     r"|tex|odt|r|rmd)( ?\(\d+\))?)+$"
 )
+_WORK = re.compile(r"(?i)\.(ipynb|pdf|py|html?|docx?|zip|rar|7z)\b")
 # Letters that Unicode does not write as a plain letter with an accent.
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 
@@ -39,6 +40,12 @@ def spellings(name: str) -> set[str]:
 def phrase(title: str) -> str:
     """A pattern for a title, however its words are separated."""
     return r"[\W_]*".join(map(re.escape, re.findall(r"[^\W\d_]+|\d+", title)))
+
+
+def _is_full(name: str) -> bool:
+    """Whether a name has two words or a student number, unlike "plots" or "MATH340"."""
+    long = [word for word in words(name) if word.isalpha() and len(word) > 1]
+    return len(long) > 1 or bool(re.search(r"\d{5}", name))
 
 
 class PlainNames:
@@ -64,36 +71,44 @@ class PlainNames:
         bare = self._words.sub("", untitled).strip(" _-.,()")
         return untitled if bare.isdigit() and len(bare) < 4 else bare  # "group 1"
 
-    def _people_in(self, folder: str, paths: list[list[str]]) -> int:
-        """How many other names than its own a folder's notebooks have."""
+    def _names_in(self, folder: str, paths: list[list[str]]) -> set[str]:
+        """The names of a folder's work, without its own. "" stands for no name."""
         own, found = set(words(self.person(folder))), set()
-        for path in (path for path in paths if ".ipynb" in path[-1].lower()):
+        for path in (path for path in paths if _WORK.search(path[-1])):
             first = next(filter(None, map(self.person, path)), "")
-            if first and not own & {w for w in words(first) if not w.isdigit()}:
-                found.add(first.casefold())
-        return len(found)
+            name = " ".join(w for w in words(first) if w not in own or w.isdigit())
+            if ".ipynb" in path[-1].lower() or _is_full(name):
+                found.add(name)
+        return found
+
+    def _is_shared(self, folder: str, inside: set[str], among_students: bool) -> bool:
+        """Whether a folder is a section's, and not one student's with several files."""
+        others, is_named = inside - {""}, _is_full(self.person(folder))
+        if sum(map(_is_full, others)) > 1:
+            return not (is_named and "" in inside)
+        is_own = is_named or "" in inside or (among_students and len(others) == 2)
+        return len(others) > 1 and not is_own
 
     def _owners(self, paths: list[list[str]], depth: int) -> dict[str, list[str]]:
         """For each path, the parts down to the one that names its owner."""
         groups = defaultdict[str, list[list[str]]](list)
         for path in paths:
             groups[path[depth]].append(path)
-        people = {
-            name: self._people_in(name, [path[depth + 1 :] for path in group])
+        inside = {
+            name: self._names_in(name, [path[depth + 1 :] for path in group])
             for name, group in groups.items()
-            if len(group[0]) > depth + 1
+            if all(path[depth + 1 :] for path in group)
         }
-        # Several names in a folder make it a section, unless most are students'.
-        counts = [count for name, count in people.items() if self.person(name)]
-        are_students = counts.count(0) >= sum(count > 1 for count in counts)
-        found: dict[str, list[str]] = {}
+        plain = [found == {""} for name, found in inside.items() if self.person(name)]
+        among_students = 2 * sum(plain) >= len(plain)
+        owners: dict[str, list[str]] = {}
         for name, group in groups.items():
-            is_shared = people.get(name, 0) > 1 and not are_students
-            if name in people and (is_shared or not self.person(name)):
-                found |= self._owners([p for p in group if p[depth + 1 :]], depth + 1)
+            is_shared = self._is_shared(name, inside.get(name, set()), among_students)
+            if name in inside and (is_shared or not self.person(name)):
+                owners |= self._owners(group, depth + 1)
             else:
-                found |= {"/".join(path): path[: depth + 1] for path in group}
-        return found
+                owners |= {"/".join(path): path[: depth + 1] for path in group}
+        return owners
 
     def of(self, files: Iterable[str]) -> dict[str, str]:
         """The name of each file's owner. A file that names nobody has its own path."""

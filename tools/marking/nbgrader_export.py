@@ -134,7 +134,7 @@ def assignment(solutions: NotebookNode, sheet: Sheet, marking: Scheme) -> Notebo
         for key, call in zip(own, calls, strict=True):
             test = v4.new_code_cell(_test(call, set_up))
             made.append((_tagged(test, f"check-{key.label}", grade=True), key.number))
-        for region in regions.hidden_tests(original.source):
+        for region in hidden.tests_in(original):
             for key in hidden.in_test(region, number):
                 test = v4.new_code_cell(_hidden_test(key, set_up))
                 made.append(

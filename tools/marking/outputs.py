@@ -49,6 +49,11 @@ def _to_check(rows: list[Row]) -> Iterator[str]:
             yield f"{student.shown.name}: {student.doubt}"
         if row.total is None and (student.notebooks or student.others):
             yield f"{student.shown.name}: {' '.join(row.notes)}"
+        if sum(result.is_attempted for _, result in student.notebooks) > len(
+            student.counted
+        ):
+            which = " ".join(row.notes[:2])
+            yield f"{student.shown.name} has answers in several notebooks. {which}"
         if changed := [n for n, mark in row.marks.items() if mark.is_outdated]:
             numbers = ", ".join(changed)
             yield f"{student.shown.name}: {numbers} changed after you marked it."

@@ -3,6 +3,7 @@
 import contextlib
 import posixpath
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from tools.marking.submissions import Submission
 
 CANVAS, MOODLE, BLACKBOARD, GRADESCOPE = "Canvas", "Moodle", "Blackboard", "Gradescope"
 _CANVAS = re.compile(
-    r"(?P<name>.*?)(?P<late>_late)?_(?P<id>\d+)_(?P<order>\d+(?=_)|text(?=\.)|link(?=\.))",
+    r"(?P<name>.*?)(?P<late>_late)?_(?P<id>\d+)_(?P<order>[1-9]\d*(?=_)|text(?=\.)|link(?=\.))",
     re.IGNORECASE,
 )
 _DATE = re.compile(r"20\d\d_\d\d?")  # As in ann_2026_12_01, which is not Canvas's.
@@ -76,14 +77,18 @@ class _Reader:
             if (named := _BLACKBOARD.match(posixpath.basename(record.name)))
             and (said := _RECEIPT.search(record.content.decode(errors="replace")))
         }
+        self._imitations = self._not_from_canvas(files)
 
-    def _in_part(self, part: str) -> Identity | None:
+    def _moodle_or_blackboard(self, part: str) -> Identity | None:
         if found := _MOODLE.match(part):
             return Identity(found["name"], found["id"], MOODLE, prefix=f"{found[0]}_")
         if found := _BLACKBOARD.match(part):
             user = re.sub(rf"(?i)^(?:{self._title})_", "", found["start"])
             name, user = self._receipts.get(found["start"], (user, user))
             return Identity(name, user, BLACKBOARD, order=found["order"])
+        return None
+
+    def _canvas(self, part: str) -> Identity | None:
         found = _CANVAS.match(part)
         if not found or _DATE.fullmatch(f"{found['id']}_{found['order']}"):
             return None
@@ -98,15 +103,34 @@ class _Reader:
             is_late=bool(found["late"]),
         )
 
+    def _not_from_canvas(self, files: list[Submission]) -> set[str]:
+        """Beginnings such as STAT_340_101_, which several students' files may share.
+
+        Canvas gives each to one file, and no export is inside one student's file.
+        """
+        holds, inside = defaultdict[str, set[object]](set), defaultdict(list)
+        for parts in (file.name.split("/") for file in files):
+            for k, part in enumerate(parts):
+                if who := self._canvas(part):
+                    below = (self._canvas(other) for other in parts[k + 1 :])
+                    named = self.plain.person(part.removeprefix(who.prefix))
+                    holds[who.prefix].add(next((x.key for x in below if x), named))
+                    inside[who.prefix].append("/".join(parts[k + 1 :]))
+        for prefix, paths in inside.items():
+            if len(paths) == len(files) and all(paths) and len(holds[prefix]) == 1:
+                holds[prefix] = set(self.plain.of(paths).values())
+        return {prefix for prefix, held in holds.items() if len(held - {""}) > 1}
+
     def owners(self, file: str) -> list[Identity]:
         """The students whom a platform names in a path. Group work has several."""
         parts = file.split("/")
         for k, part in enumerate(parts):
             if group := self._folders.get("/".join(parts[: k + 1])):
                 return group
-            if identity := self._in_part(part):
-                return [identity]
-        return []
+            if who := self._moodle_or_blackboard(part):
+                return [who]
+        found = filter(None, map(self._canvas, parts))  # Its pattern is the loosest.
+        return [who for who in found if who.prefix not in self._imitations][:1]
 
 
 def owners(

@@ -75,8 +75,10 @@ class Roster:
         return "" if column is None else row[column].strip()
 
     def _student(self, row: list[str]) -> Identity | None:
-        parts = [self._cell(row, *_FIRST), self._cell(row, *_LAST)]
-        name = self._cell(row, *_FULL) or " ".join(parts).strip()
+        first, last = self._cell(row, *_FIRST, "name"), self._cell(row, *_LAST)
+        name = self._cell(row, *_FULL)
+        if last and last not in name:
+            name = f"{first} {last}".strip()
         given = self._cell(row, *_PLATFORMS.get(self.platform, _IDS))
         if re.fullmatch(r"\d[.,]\d+E\+\d+", given):
             raise ToolError(
@@ -85,7 +87,7 @@ class Roster:
             )
         if self.platform == MOODLE:
             given = re.sub(r"\D", "", given)  # Participant 123
-        is_student = given or (name and not self.platform)  # Canvas has other rows too.
+        is_student = given or (name and name.lower() != "points possible")
         return Identity(name or given, given, self.platform) if is_student else None
 
     def _clues(self, k: int) -> Iterator[tuple[str, str]]:
@@ -106,22 +108,27 @@ class Roster:
             return set[int]().union(*found)
 
         if who.platform and who.platform == self.platform:
-            return having("own id", bare_id(who.id)), False
+            # With no receipt, a Blackboard user name may begin with part of the title.
+            ends = [who.id.split("_", k)[-1] for k in range(who.id.count("_") + 1)]
+            found = (having("own id", bare_id(end)) for end in ends)
+            return next(filter(None, found), set()), False
         name = who.name.rpartition("/")[2]
-        words = names.words(name)
+        words = set(names.words(name))
         # Canvas's and Moodle's ids mean nothing to another platform.
         given = [who.id * (who.platform not in (CANVAS, MOODLE)), who.email, name]
-        given += [word for word in words if re.search(r"\d{3}", word)]
-        if rows := having("id", *map(bare_id, given)):
-            return rows, False
-        if rows := having("name", *names.spellings(name)):
-            return rows, False
+        by_id = having("id", *map(bare_id, given))
+        by_number = having("id", *(bare_id(w) for w in words if re.search(r"\d{3}", w)))
         related = {
             k: {*names.words(self.students[k].name)} for k in having("word", *words)
         }
-        return {
-            k for k, own in related.items() if own <= {*words} or {*words} <= own
-        }, True
+        by_name = having("name", *names.spellings(name))
+        within = {k for k, own in related.items() if own <= words}
+        if (ids := by_id or by_number) and (named := by_name or within):
+            return ids & named or ids | named, False  # They may contradict each other.
+        if sure := by_id or by_number & related.keys() or by_name:
+            return sure, False
+        parts = {k for k, own in related.items() if words <= own}
+        return by_number or within | parts, True
 
     def _find_column(self, titles: list[str], named: str) -> int | None:
         if self.platform == MOODLE and not named:

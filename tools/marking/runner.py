@@ -101,7 +101,9 @@ class Runner:
         """The verdict on the variables as that cell has left them."""
         _seed_everything()
         if isinstance(key, hidden.Hidden):
-            passed = hidden.passes(key, self.names)
+            passed = not hidden.failure(
+                key, self.names
+            )  # Its reason would show the key.
             return Verdict(PASSED if passed else WRONG, (), source, passed)
         report = judge(key, self.names, source)
         if error and not report:

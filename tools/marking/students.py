@@ -72,11 +72,18 @@ def enrolled(students: list[Student], roster: Roster) -> list[Student]:
     claims = Counter(
         k for rows, _ in candidates.values() if len(rows) == 1 for k in rows
     )
+    accounts = defaultdict[tuple[int, str], set[str]](set)
+    for student, (rows, _) in candidates.items():
+        if len(rows) == 1 and student.shown.id:
+            accounts[min(rows), student.shown.platform].add(student.shown.id)
     unmatched = []
     for student, (rows, is_partial) in candidates.items():
         # Part of a name is enough only if it fits one row, which nobody else fits.
-        if len(rows) == 1 and not (is_partial and claims[min(rows)] > 1):
-            match = listed[min(rows)]
+        # Two accounts of one platform are two people, even if they have one name.
+        row = min(rows, default=-1)
+        is_contested = len(accounts[row, student.shown.platform]) > 1
+        if len(rows) == 1 and not (is_contested or (is_partial and claims[row] > 1)):
+            match = listed[row]
             match.notebooks += student.notebooks
             match.others += student.others
             if is_partial:

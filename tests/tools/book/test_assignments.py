@@ -109,7 +109,23 @@ def test_a_hidden_test_that_the_solution_fails_is_refused(book):
     loaded = course_with_homework.write(book, OWN)
     path = book.parent / "private/hw.ipynb"
     path.write_text(path.read_text().replace("543656", "5"))
-    with pytest.raises(ToolError, match=r"hw\.ipynb: The solution fails this hidden"):
+    with pytest.raises(ToolError, match="Assignment hw: The solution fails this test"):
+        loaded.homework["hw"].issued()
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        code("### Begin Solution\nx = 1\n### End Solution"),
+        code("### BEGIN HIDDEN TEST\nassert x == 1\n### END HIDDEN TEST"),
+        text("=== BEGIN MARK SCHEME ===\nOne point for x."),
+        text("It is 1.", tags=["Solution"]),
+    ],
+)
+def test_a_marker_that_would_hide_nothing_is_refused(book, cell):
+    loaded = course_with_homework.write(book, OWN)
+    save(book.parent / "private/hw.ipynb", text("## 1 A"), cell)
+    with pytest.raises(ToolError, match=r"misspelt|Write solution"):
         loaded.homework["hw"].issued()
 
 

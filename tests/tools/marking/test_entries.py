@@ -14,6 +14,9 @@ from tests.tools.marking.homework import hand_in
 from tools import ToolError
 from tools.marking import editor, outputs
 from tools.marking.entries import Store
+from tools.marking.platforms import Identity
+from tools.marking.results import Result
+from tools.marking.students import Student
 from tools.programs import git
 
 COMMENT = '- Good; but "why" is $x^2$ =1,\nŁukasz? <b>'
@@ -118,6 +121,23 @@ def test_a_damaged_file_is_reported_and_never_replaced(graded, content, words):
     with pytest.raises(ToolError, match=words):
         marked.store.save(marked.students, marked.students[0], "2", written="1")
     assert marked.store.path.read_bytes() == content
+
+
+def test_an_entry_goes_to_the_student_that_it_names_or_to_nobody(tmp_path):
+    ann, twin = (Student(row=k, listed=Identity("Ann Lee", f"{k}")) for k in (1, 2))
+    sent, wei = (Student([(Identity(x), Result(x))]) for x in ("Ann Lee", "Li Wei"))
+    (path := tmp_path / "week.csv").write_text(
+        "name,id,exercise,written\nLi Wei,1,2,5\nWei Li,,2,5\n"
+    )
+    store, everyone = Store(path), [ann, twin, sent, wei]
+    for student, points in [(sent, "1"), (sent, "2"), (twin, "3")]:
+        store.save(everyone, student, "2", written=points)
+    found, unused = store.read(everyone, ["2"])
+    assert {who: entry.written for (who, _), entry in found.items()} == {
+        sent: 2,
+        twin: 3,
+    }
+    assert len(unused) == 2
 
 
 def test_marks_typed_into_the_gradebook_are_kept(graded, book):

@@ -9,7 +9,7 @@ from tests.tools import course_with_homework
 from tests.tools.marking import classroom
 from tests.tools.marking.classroom import table, worked
 from tests.tools.marking.homework import hand_in, stripped
-from tests.tools.notebook_helpers import code
+from tests.tools.notebook_helpers import code, save, text
 from tools import notebooks
 from tools.book.model import Book
 from tools.marking import limits, marks, pages, scheme
@@ -88,7 +88,10 @@ def test_an_exercise_that_changed_after_the_download_is_noted(book):
     homework, folder = classroom.small_class(book)
     hand_in(folder / "bare.ipynb", stripped(worked(homework.issued())))
     assert not any(row.notes for row in classroom.marked(homework, folder).rows()[0])
-    bare, ann, _ = classroom.marked(changed(book, "3.5", "3.6"), folder).rows()[0]
+    changed(book, "total / 6", "total / 5")
+    bare, ann, _ = classroom.marked(changed(book, "key=3.5", "key=4.2"), folder).rows()[
+        0
+    ]
     assert ann.marks["4.10"].points == 0
     assert ann.notes == ["Changed after this notebook was downloaded: exercise 4.10."]
     assert bare.notes == ["An exercise changed after this notebook was downloaded."]
@@ -119,6 +122,32 @@ def test_a_hidden_test_follows_a_renamed_answer(book):
         cell["source"] = cell["source"].replace("double", "twice")
     hand_in(folder / "a.ipynb", notebook)
     assert classroom.marked(homework, folder).rows()[0][0].marks["1"].points == 3
+
+
+def test_a_notebook_written_for_nbgrader_is_marked(book):
+    homework, folder = classroom.small_class(book)
+    save(
+        book.parent / "private/hw.ipynb",
+        text(
+            "## 1 Square\n\n=== BEGIN MARK SCHEME ===\nsecret\n=== END MARK SCHEME ==="
+        ),
+        code(course_with_homework.region("import math\nsq = lambda x: math.pow(x, 2)")),
+        code(
+            "assert sq(2) == 4\n### BEGIN HIDDEN TESTS\n"
+            "assert math.isclose(sq(3), 9)\n### END HIDDEN TESTS",
+            nbgrader={"grade": True, "solution": False},
+        ),
+    )
+    homework = Book.load(book).homework["week"]
+    issued = homework.issued()
+    assert not re.search("secret|math =", str(issued.cells))
+    for name, answer in {"a": "x * x", "b": "9", "c": "4", "d": "0"}.items():
+        notebook = worked(issued)
+        (cell,) = (c for c in notebook["cells"] if c["source"].endswith("sq = ..."))
+        cell["source"] = f"sq = lambda x: {answer}"
+        hand_in(folder / f"{name}.ipynb", notebook)
+    rows = classroom.marked(homework, folder).rows()[0]
+    assert [row.marks["1"].points for row in rows[:4]] == [3, 1.5, 1.5, 0]
 
 
 def test_a_formula_can_only_draw_and_only_in_its_own_answer():

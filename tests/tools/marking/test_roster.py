@@ -73,6 +73,11 @@ def test_marks_are_scaled_to_the_column_and_changes_are_listed(roster):
         assert words in message
 
 
+def test_a_plain_list_of_students_is_read(roster):
+    found = roster("Name,Surname,ID,Section\nAnn,Lee,1,A\nBo,Wu,,A\n")
+    assert [who.name for who in found.students.values()] == ["Ann Lee", "Bo Wu"]
+
+
 def test_a_row_of_totals_is_no_student_and_gives_no_maximum(roster):
     text = MOODLE_FILE + "Total,,,,15.00,\n"
     assert fill(roster(text), 1, 2, 3, 4) == (text.format(1, 2, 3).encode(), [])
@@ -123,6 +128,10 @@ def test_what_cannot_be_read_says_why(roster, content, column, words):
         ([Identity("jose")], ["13"]),
         ([Identity("jose"), Identity("jn")], [None, "13"]),
         ([Identity("Jose Smith")], [None]),
+        ([Identity("Jose Nunez stat 0071")], [None]),  # The number is another's id.
+        ([Identity("Ann Lee 0072")], ["12"]),
+        ([Identity("stat 0073"), Identity("Jose Nunez")], [None, "13"]),
+        ([Identity("Jose Nunez", k, MOODLE) for k in "12"], [None, None]),
     ],
 )
 def test_a_student_is_matched_only_if_one_row_fits(roster, people, ids):
