@@ -100,12 +100,10 @@ class NumericalInversion:
             self._table = InverseTable(dist, self._tol, cells)
         self.u_error = float(self._table.u_error)
         if self.u_error > self._tol:
-            atom = " An atom causes this, but is drawn exactly." * (cdf is not None)
             warnings.warn(
                 f"The u-error is {self.u_error:.1e}, above tol={self._tol:g}. It "
                 "cannot be made smaller in floating point: too much probability lies "
-                "between neighbouring floats, or the function's values are "
-                f"noisy.{atom}",
+                "between neighbouring floats, or the function's values are noisy.",
                 stacklevel=3,
             )
 

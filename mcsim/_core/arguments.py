@@ -1,9 +1,10 @@
 """Validate arguments. Each function returns the value in the form that samplers use."""
 
+import itertools
 import math
 import numbers
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, MappingView
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from mcsim._core.types import Array, Floats
 
 MAX_VALUES = 10**9
 """The most numbers that one call returns: 8 GB of float64."""
+
+_MOST_ITEMS = 10**6  # A generator that gives more may never end.
 
 
 def number(name: str, value: Any) -> float:
@@ -74,6 +77,10 @@ def finite_array(name: str, value: Any) -> Floats:
     """A new array of finite real numbers."""
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries. Fill or remove them.")
+    if isinstance(value, MappingView | Iterator):  # Such as d.values() or a generator.
+        value = list(itertools.islice(value, _MOST_ITEMS + 1))  # type: ignore[arg-type]
+        if len(value) > _MOST_ITEMS:
+            raise ValueError(f"{name} gives over {_MOST_ITEMS:,} items. Pass an array.")
     try:
         array = np.asarray(value)
         if array.dtype.kind not in "biufO":

@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -33,7 +34,7 @@ def weighted_values(
     if isinstance(weights, Mapping):
         raise TypeError(
             "weights must be a list or array. For a dictionary d, pass "
-            "list(d.values()) as weights and list(d) as values."
+            "d.values() as weights and d.keys() as values."
         )
     w = finite_array("weights", weights)
     if w.ndim != 1 or not w.size:
@@ -48,6 +49,14 @@ def weighted_values(
     if w.max() == 0:
         raise ValueError("weights are all zero. At least one must be positive.")
     positions = np.arange(len(w), dtype=np.int64)
+    labelled = values is None and hasattr(weights, "reindex")
+    if labelled and list(weights.index) != positions.tolist():
+        warnings.warn(
+            "The labels of weights are ignored, so the draws are the positions 0, 1, "
+            "2, … To draw the labels, give values=weights.index. To draw positions with "
+            "no warning, pass weights.to_numpy().",
+            stacklevel=3,
+        )
     x = positions if values is None else _as_array(aligned(values, weights))
     if len(x) != len(w):
         raise ValueError(

@@ -122,6 +122,7 @@ class Density(Domain):
         what = f"negative ({value:.3g})" if math.isfinite(value) else "infinite"
         what = "NaN (or overflows)" if math.isnan(value) else what
         tip = "" if self.in_logs else " If it is a logarithm or overflows, use logpdf=."
+        tip += " To cut off negative values, clip it at 0." * math.isfinite(value)
         return ValueError(
             f"{self.function.name} is {what} at x = {x:.6g}{self.function.cause(x)}. "
             "If the formula is meant for only a part of the real line, give "

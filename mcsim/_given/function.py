@@ -16,6 +16,7 @@ import numpy as np
 from mcsim._core.progress import tick
 from mcsim._core.types import Floats
 from mcsim._given.normalising import is_normalised
+from mcsim._given.overflow import failing_step
 
 _Result = TypeVar("_Result")
 
@@ -252,6 +253,18 @@ class Function:
             return work(*arguments)
         finally:
             self._studying = False
+
+    def refuse_overflow(self, sound: float, beyond: float) -> None:
+        """Raise if a step of the function leaves the floats between two points."""
+        if step := failing_step(self._attempt, float(sound), float(beyond)):
+            then = ", and give the result as logpdf=" if self.name == "pdf" else ""
+            raise ValueError(
+                f"{self.name} is wrong from x = {beyond:.6g}, where the distribution "
+                f"still has mass: {step} inside it. Compute every large or small "
+                f"factor through its logarithm{then}. Use special.gammaln(x + 1) for "
+                "the log of x! or of gamma(x + 1), and np.logaddexp for the log of a "
+                "sum of exponentials, such as cosh."
+            )
 
     def cause(self, point: Any) -> str:
         """For a message: the error that it raises at a point, if any, in brackets."""

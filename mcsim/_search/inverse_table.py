@@ -14,6 +14,9 @@ LOOSEST = 0.01
 """The largest u-error that a table may be asked for."""
 
 _MOST_PIECES = 200_000  # More would take seconds, and only fit a cdf's noise.
+_NOISIEST = (
+    1e-5  # A cdf from quadrature may have such errors, which no table should fit.
+)
 # Where a cubic meets the curve, and where between those points it is checked.
 _KNOTS = np.array([0, 0.25, 0.75, 1])
 _CHECKS = np.array([0.02, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.98])
@@ -72,6 +75,7 @@ class InverseTable:
             # three quarters of it leaves room for rounding.
             grain = np.where(floats <= 1, np.inf, 0.75 * mass / np.maximum(floats, 1))
             count += len(left)
+            tol = max(tol, min(-2 * mass.min(), _NOISIEST))  # A fall shows the noise.
             finished = (error <= np.maximum(tol, grain)) | (count > _MOST_PIECES)
             keep = finished & (mass > 0)
             done.append(np.vstack([u[:, 0], mass, right, error, floats, c])[:, keep])
@@ -82,8 +86,15 @@ class InverseTable:
         table = table[:, np.argsort(table[2])]
         start, self._mass, self._right, error, floats = table[:5]
         self._start, self._pieces = np.maximum.accumulate(start), table[5:]
-        self._error = float(error.max())
-        self._grain = float((self._mass / np.maximum(floats, 1)).max())
+        # An atom is drawn exactly. Jumps at neighbouring floats are a narrow density.
+        atom = (floats <= 1) & (self._mass > tol) & isinstance(dist, Cdf)
+        atom[1:] &= ~atom[:-1] | (
+            self._right[1:] > np.nextafter(self._right[:-1], np.inf)
+        )
+        self._error = float(error[~atom].max(initial=0))
+        self._grain = float((self._mass / np.maximum(floats, 1))[~atom].max(initial=0))
+        if isinstance(dist, Cdf):
+            dist.refuse_overflow(self._right[atom], self._mass[atom])
 
     def _search(self, u: Floats) -> Floats:
         k = np.maximum(self._start.searchsorted(u) - 1, 0)

@@ -14,7 +14,7 @@ from mcsim._core.progress import processor_time
 from mcsim._core.types import Floats
 from mcsim._given.density import Density
 from mcsim._given.function import trial_points
-from mcsim._search import probing
+from mcsim._search import cliffs, probing
 from mcsim._search.integration import FINEST, integrate
 
 # Logs of fractions of the mass.
@@ -31,6 +31,7 @@ _STEEP = 0.01  # A change in log f, up a ladder, that calls for panels of its ow
 _ROUGH_POINTS = 500_000  # After so many, a second pass would take as long again.
 _POINTS, _LEAST_POINTS = 60_000, 3000  # What a search needs: thinned, and in any case.
 _GUARDED = 10  # Within so many widths of the middle, a breakdown always matters.
+_SLIGHT = math.log(0.05)  # A spline may dip below 0 by this fraction of its height.
 _ROUGHEST = 1e-5  # The largest error of the integral that is accepted.
 
 
@@ -73,6 +74,7 @@ class Survey:
             if len(self.x) > _ROUGH_POINTS + 100 / density.resolution:
                 break  # The second term allows for the fine grid's own points.
         self._check()
+        self._refuse_overflow()
         self.log_mass: float = log_mass
         if self.panels.error > _ROUGHEST:
             raise ValueError(
@@ -160,6 +162,10 @@ class Survey:
         first, last = np.flatnonzero(self._fraction > least_fraction)[[0, -1]]
         return self.x.take([first - margin, last + margin], mode="clip")
 
+    def _refuse_overflow(self) -> None:
+        f, y = self.density, self.log_f - self.log_mass
+        cliffs.refuse_overflow(f.function, self.x, y, f.low, f.high)
+
     def _check(self) -> None:
         """Raise if the function is not a density."""
         density, x, y = self.density, self.x, self.log_f
@@ -171,7 +177,14 @@ class Survey:
         broken = x[~(self._as_given < np.inf)]
         if not density.in_logs and len(broken):
             values = density.raw(broken)
-            if len(bad := broken[(values < -density.rounding) & np.isfinite(values)]):
+            if (negative := (values < -density.rounding) & np.isfinite(values)).any():
+                bad, depth = broken[negative], -values[negative]
+                if np.log(depth.max()) < y.max() + _SLIGHT:
+                    raise ValueError(
+                        f"pdf dips below 0, to {-depth.max():.3g} at x = "
+                        f"{bad[depth.argmax()]:.6g}. If that is an error of rounding or "
+                        "interpolation, clip it at 0: lambda x: np.maximum(f(x), 0)."
+                    )
                 raise density.complaint(bad[np.abs(np.abs(bad) - 1).argmin()])
 
         first, last = np.flatnonzero(y > -np.inf)[[0, -1]]
@@ -187,7 +200,11 @@ class Survey:
                 )
 
         suspects = broken[(broken >= low) & (broken <= high)]
-        density.log(suspects[np.argsort(np.abs(suspects - self._middle))])
+        try:
+            density.log(suspects[np.argsort(np.abs(suspects - self._middle))])
+        except ValueError:
+            self._refuse_overflow()  # If that is the cause, it has the better message.
+            raise
         faint = x[(y < _UNDERFLOWING) & (self._fraction > _MATTERS)]
         if len(faint) and not density.in_logs:
             raise ValueError(

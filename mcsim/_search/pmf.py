@@ -15,6 +15,7 @@ from mcsim._core.progress import processor_time, setting_up
 from mcsim._core.types import Floats, Ints
 from mcsim._given.distribution import Law, function_of, is_law, is_whole_law
 from mcsim._given.function import Function, UnfitFunction
+from mcsim._search.cliffs import refuse_overflow
 
 LARGEST = 2**53
 """Up to here a float holds every integer."""
@@ -52,7 +53,8 @@ def _timed(f: Function, k: Ints, deadline: float) -> Floats:
         i = (p < 0).argmax()
         raise ValueError(
             f"pmf({k[i]}) is {p[i]}, but a probability cannot be negative. The pmf must"
-            " return 0 outside its support."
+            " return 0 outside its support. If this is an error of rounding or "
+            "interpolation, clip it at 0: lambda k: np.maximum(f(k), 0)."
         )
     return p
 
@@ -147,6 +149,10 @@ def _probe(
     k = start + offsets
     p = _timed(f, k, processor_time() + SEARCH_SECONDS)
     finite = np.isfinite(p)
+    if (sound := np.where(finite, p, 0)).any():
+        x, height = k[: len(p)].astype(float), sound / sound.max()
+        y = np.log(height / (height @ np.diff(x, append=x[-1] + 1)))
+        refuse_overflow(f, x, y, start, stop)
     if not finite.all():  # Overflow far out is harmless if the mass has ended.
         end = finite.argmin()
         if not p[:end].any() or p[end:][finite[end:]].any():
