@@ -19,6 +19,7 @@ from mcsim._core.trace import Trace, run_once
 from mcsim._core.types import Floats, Given, Mask, Seed, Size
 from mcsim._given.density import LOG_RANGE, RESOLUTION, Density
 from mcsim._search.envelope import Proposal, check_squeeze, find_envelope, too_high
+from mcsim._search.own import from_density
 from mcsim._search.supremum import MISSED, SLACK, Peak, Search, constant
 
 
@@ -29,7 +30,7 @@ class AcceptReject:
     ----------
     pdf : callable or SciPy distribution, optional
         The target density :math:`f`. It need not be normalised or vectorised.
-    proposal : SciPy distribution
+    proposal : SciPy distribution or mcsim sampler
         The continuous proposal distribution, with density :math:`g`.
     logpdf : callable, optional
         :math:`\log f`, in place of `pdf`.
@@ -81,6 +82,8 @@ class AcceptReject:
     >>> print(f"{sampler.sample(100_000, rng=1).mean():.2f}")
     0.30
     """
+
+    _as_distribution = from_density
 
     @setting_up()
     def __init__(

@@ -18,6 +18,7 @@ from mcsim._core.trace import Trace, run_once
 from mcsim._core.types import Array, Floats, Given, Mask, Seed, Size
 from mcsim._given.density import RESOLUTION, Density
 from mcsim._search.concavity import ROUNDING, first_knots, not_concave
+from mcsim._search.own import from_density
 from mcsim._search.supremum import SLACK, constant
 from mcsim.discrete import Discrete
 
@@ -71,6 +72,8 @@ class AdaptiveRejection:
     >>> print(f"{sampler.sample(100_000, rng=1).mean():.1f}")
     3.0
     """
+
+    _as_distribution = from_density
 
     @setting_up()
     def __init__(

@@ -37,7 +37,7 @@ class Alias:
     """
 
     def __init__(self, weights: ArrayLike, values: Iterable[Any] | None = None) -> None:
-        w, x = weighted_values(weights, values)
+        w, x = self._weighted_values = weighted_values(weights, values)
         own, alias = _pack(w / w.mean())
         columns = np.arange(len(w))
         self._cut = columns + np.array(own)

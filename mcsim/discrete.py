@@ -32,9 +32,9 @@ class Discrete:
         to 1, and a value of weight 0 is never drawn.
     values : sequence, optional
         One value of any type for each weight, by default 0, 1, 2, … A pandas Series of
-        weights is read by position, so pass its index here to draw its labels. Two
-        Series are paired by their labels. For a two-dimensional array, each draw is a
-        row.
+        weights is read by position, with a warning, so pass its index here to draw its
+        labels. Two Series are paired by their labels. For a two-dimensional array, each
+        draw is a row.
 
     See Also
     --------
@@ -50,7 +50,7 @@ class Discrete:
     """
 
     def __init__(self, weights: ArrayLike, values: Iterable[Any] | None = None) -> None:
-        w, x = weighted_values(weights, values)
+        w, x = self._weighted_values = weighted_values(weights, values)
         if x.ndim == 1 and x.dtype.kind in "biuf":
             order = np.argsort(x, kind="stable")
             w, x = w[order], x[order]
@@ -84,6 +84,7 @@ class Discrete:
         ValueError
             If no mass is found, or the table would need over ten million values (one
             million if `pmf` is not vectorised), as for a tail like :math:`k^{-2}`.
+            Also if a step of `pmf`, such as a factorial, overflows where there is mass.
 
         Notes
         -----

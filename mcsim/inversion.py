@@ -7,6 +7,7 @@ closed form.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -21,6 +22,8 @@ from mcsim._core.arguments import (
 )
 from mcsim._core.blocks import fill, inverting, open_uniform
 from mcsim._core.types import Floats, Given, Seed, Size
+from mcsim._given.distribution import described, is_whole_law
+from mcsim._given.own import Own
 from mcsim._given.quantile import QuantileFunction
 
 
@@ -55,6 +58,10 @@ class Inversion:
     def sample(self, size: Size, *, rng: Seed = None) -> Floats:
         """Return an array of shape `size`, drawn with the generator or seed `rng`."""
         return fill(size, inverting(self._ppf), rng)
+
+    def _as_distribution(self) -> Any:
+        given = self._ppf.given
+        return given if is_whole_law(described(given)) else Own(self, ppf=self._ppf)
 
 
 def exponential(

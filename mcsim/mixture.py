@@ -7,17 +7,21 @@ different distribution.
 
 import contextlib
 import math
+import numbers
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcsim._core.arguments import output_shape
+from mcsim._core.arguments import finite, output_shape
 from mcsim._core.blocks import fill, refuse_hopeless
-from mcsim._core.types import Array, Seed, Size
+from mcsim._core.types import Array, Floats, Seed, Size
 from mcsim._given.arrays import aligned, weighted_values
+from mcsim._given.distribution import Law
+from mcsim._given.own import Own
 from mcsim.discrete import Discrete
 from mcsim.inversion import Inversion
 
@@ -29,8 +33,8 @@ class Mixture:
     ----------
     samplers : sequence
         The components, whose draws must all have the same shape. Each is an mcsim
-        sampler, a function called as ``f(size, rng=rng)``, or a frozen SciPy
-        distribution, which is drawn by inversion.
+        sampler, a function called as ``f(size, rng=rng)``, a frozen SciPy distribution,
+        which is drawn by inversion, or a number, which is a point mass.
     weights : array_like
         One non-negative weight for each component. They need not sum to 1.
 
@@ -46,10 +50,11 @@ class Mixture:
     def __init__(self, samplers: Iterable[Any], weights: ArrayLike) -> None:
         if isinstance(samplers, set | frozenset) or not np.iterable(samplers):
             raise TypeError("samplers must be a list, with one for each weight.")
-        samplers = list(aligned(samplers, weights))
+        samplers = [_point_mass(s) for s in aligned(samplers, weights)]
         self._components = [_sampling_function(sampler) for sampler in samplers]
         w, used = weighted_values(weights, range(len(samplers)), "samplers")
         self._choice = Discrete(w, used)
+        self._parts = [(p, samplers[k]) for p, k in zip(w / w.sum(), used, strict=True)]
         trials = [_trial(f) for f in self._components]
         shapes = {x.shape[1:] for x in trials}
         if len(shapes) > 1:
@@ -89,6 +94,41 @@ class Mixture:
             x[places] = draws
         return x
 
+    @property
+    def _weighted_values(self) -> tuple[Floats, Array] | None:
+        """The probabilities and values, if every component is a list of values."""
+        lists = [
+            (p, getattr(part, "_weighted_values", None)) for p, part in self._parts
+        ]
+        if len(known := [(p, *pair) for p, pair in lists if pair]) < len(lists):
+            return None
+        weights = np.concatenate([p * w / w.sum() for p, w, _ in known])
+        return weights, np.concatenate([x.astype(self._dtype) for _, _, x in known])
+
+    def _as_distribution(self) -> Own:
+        parts = [(p, Law(part)) for p, part in self._parts]
+        lows, highs = zip(*(part.support for _, part in parts), strict=True)
+        smooth = all(part.has_density for _, part in parts)
+        logpdf = partial(_logpdf, parts) if smooth else None
+        ends = min(lows), max(highs)
+        return Own(self, ends, cdf=partial(_cdf, parts), logpdf=logpdf)
+
+
+def _cdf(parts: list[tuple[float, Law]], x: Floats) -> Any:
+    return sum(p * part.cdf(x) for p, part in parts)
+
+
+def _logpdf(parts: list[tuple[float, Law]], x: Floats) -> Any:
+    return np.logaddexp.reduce([math.log(p) + part.logpdf(x) for p, part in parts])
+
+
+def _point_mass(sampler: Any) -> Any:
+    """A sampler in place of a number."""
+    if isinstance(sampler, numbers.Real):
+        finite("A point mass", sampler)
+        return Discrete([1], [sampler])
+    return sampler
+
 
 def _sampling_function(sampler: Any) -> Callable[..., Any]:
     if hasattr(sampler, "rvs") and hasattr(sampler, "ppf"):
@@ -96,8 +136,8 @@ def _sampling_function(sampler: Any) -> Callable[..., Any]:
     function = getattr(sampler, "sample", sampler)
     if not callable(function):
         raise TypeError(
-            "A component must be an mcsim sampler, a function f(size, rng=rng) or a "
-            f"univariate SciPy distribution, not {sampler!r}."
+            "A component must be an mcsim sampler, a function f(size, rng=rng), a "
+            f"univariate SciPy distribution or a number, not {sampler!r}."
         )
     return function
 

@@ -19,6 +19,7 @@ from mcsim._given.density import RESOLUTION, Density, Domain
 from mcsim._search.cdf import Cdf
 from mcsim._search.inverse_table import CELLS, LOOSEST, InverseTable
 from mcsim._search.mass import Survey
+from mcsim._search.own import from_quantiles
 
 
 class NumericalInversion:
@@ -91,9 +92,10 @@ class NumericalInversion:
             raise ValueError(f"tol must lie between 1e-13 and 0.01, not {tol}.")
         if sum(given is not None for given in (pdf, logpdf, cdf)) != 1:
             raise ValueError("Give exactly one of pdf, logpdf and cdf.")
+        self._f: Density | None = None
         if cdf is None:
-            density = Density(pdf, logpdf, support, center, resolution)
-            self._table = InverseTable(Survey(density, self._tol).panels, self._tol)
+            self._f = Density(pdf, logpdf, support, center, resolution)
+            self._table = InverseTable(Survey(self._f, self._tol).panels, self._tol)
         else:  # Each cell needs three values of the cdf, so a slow cdf gets few cells.
             dist = Cdf(cdf, Domain(support, center, resolution))
             cells = CELLS if resolution <= RESOLUTION else CELLS // 32
@@ -114,6 +116,12 @@ class NumericalInversion:
     def sample(self, size: Size, *, rng: Seed = None) -> Floats:
         """Return an array of shape `size`, drawn with the generator or seed `rng`."""
         return fill(size, inverting(self._table), rng)
+
+    def _as_distribution(self) -> Any:
+        return from_quantiles(self, self._f, max(self._tol, self.u_error))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_f": None}  # The table can be pickled. A lambda cannot.
 
     def __repr__(self) -> str:
         why = ", which floats cannot reach" * (self.u_error > self._tol)

@@ -24,6 +24,7 @@ from mcsim._core.trace import Trace, run_once
 from mcsim._core.types import Array, Floats, Given, Seed, Size
 from mcsim._given.density import RESOLUTION, Density
 from mcsim._search.box import bounding_box
+from mcsim._search.own import from_density
 from mcsim._search.supremum import Search, constant
 
 
@@ -94,6 +95,8 @@ class RatioOfUniforms:
     >>> print(f"{sampler.sample(100_000, rng=1).mean():.1f}")
     1.0
     """
+
+    _as_distribution = from_density
 
     @setting_up()
     def __init__(

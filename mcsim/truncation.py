@@ -20,7 +20,9 @@ from mcsim._core.arguments import at_levels, interval_ends
 from mcsim._core.blocks import fill, inverting
 from mcsim._core.progress import setting_up
 from mcsim._core.types import Array, Floats, Seed, Size
+from mcsim._given.density import Density
 from mcsim._given.distribution import Law
+from mcsim._search.own import Between, from_quantiles
 from mcsim._search.truncation import TOL, Lattice, no_mass, tabulated
 
 _LOWER = np.array([2.0**-53, 1e-9, 1e-6, 1e-3, 0.0731, 0.2137, 0.4159])
@@ -35,8 +37,8 @@ class Truncated:
 
     Parameters
     ----------
-    distribution : SciPy distribution
-        The distribution of :math:`X`, continuous or discrete.
+    distribution : SciPy distribution or mcsim sampler
+        The distribution of :math:`X`: continuous, discrete or a mixture of both.
     low, high : float
         The ends of the interval, which may be infinite or None. The interval excludes
         `low` and includes `high`, which matters for a discrete distribution.
@@ -61,7 +63,7 @@ class Truncated:
     def __init__(
         self, distribution: Any, low: float | None, high: float | None
     ) -> None:
-        dist = Law(distribution)
+        dist, self._given = Law(distribution), distribution
         low, high = self._interval = interval_ends(low, high)
         if low >= high:
             raise ValueError(
@@ -71,12 +73,16 @@ class Truncated:
         self._inverse: Any
         if dist.discrete:
             self._inverse = Lattice(dist, low, high)
+        elif dist.is_ours:
+            self._inverse = Between(dist, low, high)
         elif a >= b:
             raise no_mass(dist, low, high)
         else:
             formula = _Formula(dist, a, b)
             self._inverse = formula if formula.is_accurate() else tabulated(dist, a, b)
         self._dtype = self._quantile(np.empty(0)).dtype
+        if dist.is_ours and hasattr(distribution, "sample"):  # Integers stay integers.
+            self._dtype = distribution.sample(0).dtype
 
     def __repr__(self) -> str:
         return "Truncated(low={!r}, high={!r})".format(*self._interval)
@@ -91,10 +97,16 @@ class Truncated:
 
     def _quantile(self, u: Floats) -> Array:
         x, (a, b) = self._inverse(u), self._ends
-        if not isinstance(self._inverse, Lattice):  # Rounding must not leave (a, b].
-            x = x.clip(math.nextafter(a, b), b)
+        if not isinstance(self._inverse, Lattice | Between):
+            x = x.clip(math.nextafter(a, b), b)  # Rounding must not leave (a, b].
             x[u == 0], x[u == 1] = a, b
         return x
+
+    def _as_distribution(self) -> Any:
+        dist, f = Law(self._given), None
+        if dist.has_density:
+            f = Density(None, dist.logpdf, self._ends, self.ppf(0.5))
+        return from_quantiles(self, f, TOL)
 
 
 class _Formula:

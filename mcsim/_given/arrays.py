@@ -53,8 +53,8 @@ def weighted_values(
     if labelled and list(weights.index) != positions.tolist():
         warnings.warn(
             "The labels of weights are ignored, so the draws are the positions 0, 1, "
-            "2, … To draw the labels, give values=weights.index. To draw positions with "
-            "no warning, pass weights.to_numpy().",
+            "2, … To draw the labels, give values=weights.index. To draw positions "
+            "with no warning, pass weights.to_numpy().",
             stacklevel=3,
         )
     x = positions if values is None else _as_array(aligned(values, weights))

@@ -7,7 +7,7 @@ import numpy as np
 
 from mcsim._core.arguments import finite, interval_ends, number
 from mcsim._core.types import Floats
-from mcsim._given.distribution import Law, function_of, is_law
+from mcsim._given.distribution import Law, described, function_of, is_law
 from mcsim._given.function import trial_points
 
 RESOLUTION = 1e-3
@@ -62,7 +62,7 @@ class Density(Domain):
         if (pdf is None) == (logpdf is None):
             raise ValueError("Give the density as pdf or as logpdf: one of the two.")
         super().__init__(support, center, resolution)
-        given = pdf if logpdf is None else logpdf
+        given = described(pdf if logpdf is None else logpdf)
         self.in_logs = logpdf is not None or is_law(given)
         if is_law(given):
             dist = Law(given)

@@ -1,16 +1,32 @@
-"""One interface to SciPy's old and new distribution classes, by public methods only."""
+"""One interface to SciPy's old and new distribution classes, and to our samplers."""
 
 import copy
 import math
+import numbers
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
+from mcsim._core.arguments import finite
 from mcsim._core.types import Floats
 from mcsim._given.function import Function, UnfitFunction, trial_points
+from mcsim._given.own import Listed, Own
 
 _NEWER_NAMES = {"sf": "ccdf", "ppf": "icdf", "isf": "iccdf"}
+
+
+def described(thing: Any) -> Any:
+    """The distribution of one of our samplers. Anything else is returned as it is."""
+    if isinstance(thing, type):
+        return thing
+    if listed := getattr(thing, "_weighted_values", None):
+        return Listed(thing, *listed)
+    return (
+        described(thing._as_distribution())
+        if hasattr(thing, "_as_distribution")
+        else thing
+    )
 
 
 def is_law(thing: Any) -> bool:
@@ -36,12 +52,17 @@ class Law:
     """
 
     def __init__(self, dist: Any) -> None:
+        if isinstance(dist, numbers.Real):
+            dist = Listed(dist, np.ones(1), np.array([finite("A point mass", dist)]))
+        dist = described(dist)
         try:
             low, high = map(float, dist.support())
         except (AttributeError, TypeError):
             raise UnfitFunction(
-                "A SciPy distribution of one variable is needed here, with its "
-                f"parameters, such as stats.gamma(2.5); not {dist!r:.60}."
+                "A distribution of one variable, with a cdf, is needed here: one of "
+                "SciPy's with its parameters, such as stats.gamma(2.5), or a sampler "
+                "object, such as NumericalInversion(f). A function that only draws, or "
+                f"a sampler of vectors, has no such cdf. You gave {dist!r:.60}."
             ) from None
         if not low <= high:
             raise ValueError("The distribution's parameters are not valid.")
@@ -52,6 +73,8 @@ class Law:
             # Every newer class has a pmf, which for some continuous ones never returns.
             at, beside = dist.pdf(dist.median() + np.array([0, 0.5]))
             self.discrete = bool(at == math.inf and beside == 0)
+        self.is_ours = isinstance(dist, Own)
+        self.has_density = "logpdf" in dist.known if self.is_ours else not self.discrete
 
     def __getattr__(self, name: str) -> Function:
         if name not in ("cdf", "pdf", "logpdf", *_NEWER_NAMES):
@@ -59,7 +82,13 @@ class Law:
         theirs = name if self._older else _NEWER_NAMES.get(name, name)
         theirs = theirs.replace("pdf", "pmf") if self.discrete else theirs
         trial = trial_points(*((0, 1) if name in ("ppf", "isf") else self.support))
-        trusted = _by_scipy(self._dist)
+        if self.is_ours and "pdf" in theirs and not self.has_density:
+            raise TypeError(
+                f"A density is needed here, and {self._dist.sampler!r} has none. Build "
+                "it from a pdf, a logpdf or continuous SciPy distributions, with no "
+                "point masses."
+            )
+        trusted = self.is_ours or _by_scipy(self._dist)
         method = Function(getattr(self._dist, theirs), name, trial, trusted=trusted)
         setattr(self, name, method)
         return method
@@ -83,7 +112,7 @@ class Law:
 
 def function_of(given: Any, name: str, trial: Any) -> Function:
     """The named function of a distribution or an mcsim sampler, or else ``given``."""
-    if is_whole_law(given):
+    if is_whole_law(given := described(given)):
         return getattr(Law(given), name.replace("pmf", "pdf"))
     function = getattr(given, name, given)
     owner: Any = getattr(function, "__self__", None)

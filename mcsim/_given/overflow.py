@@ -65,7 +65,7 @@ class _Run:
         return traced
 
     def record(self, step: str, result: Any) -> None:
-        if isinstance(result, float | np.ndarray) and np.result_type(result) == float:
+        if isinstance(result, float | np.ndarray) and np.asarray(result).dtype == "d":
             size = np.abs(np.asarray(result))
             self.counts[step, "infinite"] += np.count_nonzero(size == np.inf)
             self.counts[step, "huge"] += np.count_nonzero(size[size < np.inf] > _HUGE)
@@ -93,6 +93,8 @@ class _Run:
 
 def failing_step(evaluate: Callable[[Any], Any], sound: float, beyond: float) -> str:
     """What overflows or underflows at ``beyond`` but not at ``sound``, or else ""."""
+    if abs(sound) < _HUGE * _TINY:  # At a pole or an atom at 0, even 1 / x overflows.
+        return ""
     before, after = _Run(evaluate, sound), _Run(evaluate, beyond)
     pairs = zip(before.comparisons[:_EARLY], after.comparisons, strict=False)
     if any(one != other for one, other in pairs):  # As in np.where(k <= 170, p, 0).

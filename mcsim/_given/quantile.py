@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mcsim._core.types import Floats
-from mcsim._given.distribution import function_of, is_whole_law
+from mcsim._given.distribution import described, function_of, is_whole_law
 from mcsim._given.function import trial_points
 
 _TAIL = np.array([1e-6, 1e-5, 1e-4, 1e-3])
@@ -17,6 +17,7 @@ class QuantileFunction:
     """Maps an array of u in (0, 1) to finite floats, or raises."""
 
     def __init__(self, ppf: Any) -> None:
+        self.given = ppf = ppf if hasattr(ppf, "ppf") else described(ppf)
         method = getattr(ppf, "ppf", None) or getattr(ppf, "icdf", ppf)
         self.name: str = getattr(method, "__name__", type(method).__name__)
         if self.name in _NOT_QUANTILES and hasattr(method, "__self__"):

@@ -12,7 +12,6 @@ _JUMP = 0.01  # The least fall in log f, beyond its trend, that is examined.
 _MOST_JUMPS = 4  # So many are examined, besides the two ends of the mass.
 _BEHIND = np.array([0.05, 0.073, 0.1])  # Fractions of the way back to the mode.
 _RISING = 5  # Such a rise in log f is the side of another mode, and not a ripple.
-_POLE = 1e-290  # Nearer to 0 a pole may overflow, and a power law stands in for it.
 
 
 def refuse_overflow(f: Function, x: Floats, y: Floats, low: float, high: float) -> None:
@@ -21,7 +20,7 @@ def refuse_overflow(f: Function, x: Floats, y: Floats, low: float, high: float) 
     span = slice(max(live[0] - 2, 0), live[-1] + 3)
     x, y, live = x[span], y[span], live - span.start
     for i, side in dict.fromkeys([(live[-1], 1), (live[0], -1), *_jumps(x, y)]):
-        if not 0 <= i + side < len(x) or 0 < abs(x[i]) < _POLE:
+        if not 0 <= i + side < len(x):
             continue
         again = x[i::side][y[i::side] > y[i] - _JUMP]
         room = abs(np.append(again, high if side > 0 else low)[1] - x[i])

@@ -182,8 +182,8 @@ class Survey:
                 if np.log(depth.max()) < y.max() + _SLIGHT:
                     raise ValueError(
                         f"pdf dips below 0, to {-depth.max():.3g} at x = "
-                        f"{bad[depth.argmax()]:.6g}. If that is an error of rounding or "
-                        "interpolation, clip it at 0: lambda x: np.maximum(f(x), 0)."
+                        f"{bad[depth.argmax()]:.6g}. If that is an error of rounding "
+                        "or interpolation, clip it at 0: lambda x: np.maximum(f(x), 0)."
                     )
                 raise density.complaint(bad[np.abs(np.abs(bad) - 1).argmin()])
 

@@ -13,7 +13,7 @@ import numpy as np
 from mcsim._core.blocks import BLOCK
 from mcsim._core.progress import processor_time, setting_up
 from mcsim._core.types import Floats, Ints
-from mcsim._given.distribution import Law, function_of, is_law, is_whole_law
+from mcsim._given.distribution import Law, described, function_of, is_law, is_whole_law
 from mcsim._given.function import Function, UnfitFunction
 from mcsim._search.cliffs import refuse_overflow
 
@@ -76,6 +76,7 @@ def tabulate(pmf: Any, start: int) -> tuple[Floats, Ints]:
         raise ValueError(f"start must lie within ±2**53, not {start}. Shift the pmf.")
     if getattr(pmf, "__name__", "") == "pmf" and is_law(getattr(pmf, "__self__", None)):
         pmf = pmf.__self__
+    pmf = described(pmf)
     dist, stop, mass = Law(pmf) if is_whole_law(pmf) else None, LARGEST, None
     if not (dist.discrete if dist else callable(getattr(pmf, "pmf", pmf))):
         raise UnfitFunction(

@@ -28,7 +28,7 @@ def no_mass(dist: Law, low: float, high: float) -> ValueError:
         cause = f"its support runs from {first:.9g} to {last:.9g}. Change low and high"
     else:
         cause = (
-            "SciPy's density is 0 there, or even its logarithm underflows. If the true "
+            "its density is 0 there, or even its logarithm underflows. If the true "
             "density is positive, write your own logpdf and use NumericalInversion"
         )
     return ValueError(
@@ -79,7 +79,8 @@ class Lattice:
         x, weights = x[weights > 0], weights[weights > 0]
         if not len(x):
             raise no_mass(dist, low, high)
-        self._values = x.astype(np.float64 if (x % 1).any() else np.int64)
+        whole = not (x % 1).any() and np.abs(x).max() < 2.0**63
+        self._values = x.astype(np.int64 if whole else np.float64)
         self._pmf = weights / weights.sum()
         self._steps = np.cumsum(self._pmf)[:-1].clip(max=1 - 2.0**-53)
 

@@ -48,19 +48,23 @@ def _judge(sample: Array, views: Views, rng: Generator, batch: int = 0) -> Repor
     size = f"{len(sample):,} draws"
     if p_value > _THRESHOLD:
         summary = f"{size} fit the target in the centre and the tails"
+        pictured = batch and not views.labels
         summary += ", and look independent." if batch else "."
-        return Report(True, p_value, (), summary, found[0][-1] if batch else None)
+        return Report(True, p_value, (), summary, found[0][-1] if pictured else None)
 
     failed = (row for row in found if tests * min(row[:2]) <= _THRESHOLD)
     fit, serial, lag, prefix, evidence = next(failed)
     x, u, target, _ = evidence
     hints = [_fit_hints.dependence(lag)] if tests * serial <= _THRESHOLD else []
     if tests * fit <= _THRESHOLD:
-        hints += _fit_hints.misfit(x, u, target, rng)
+        labels = views.labels
+        hints += [labels.misfit(x)] if labels else _fit_hints.misfit(x, u, target, rng)
     fault = "follow the target" if tests * fit <= _THRESHOLD else "look independent"
     summary = f"These {size} do not {fault}."
     hints[0] = prefix + hints[0]
-    return Report(False, p_value, tuple(hints), summary, evidence)
+    return Report(
+        False, p_value, tuple(hints), summary, None if views.labels else evidence
+    )
 
 
 def diagnose(sample: ArrayLike, target: Any) -> Report:
@@ -76,7 +80,8 @@ def diagnose(sample: ArrayLike, target: Any) -> Report:
     target
         A SciPy distribution, continuous or discrete, one of mcsim's samplers, or a cdf.
         A cdf only needs to be correct on the support. If every draw is an integer, the
-        distribution is taken to be discrete. For vectors, see :func:`check_sampler`.
+        distribution is taken to be discrete. For labels, such as strings, give a
+        `Discrete` or an `Alias`. For vectors, see :func:`check_sampler`.
 
     Examples
     --------
@@ -88,10 +93,17 @@ def diagnose(sample: ArrayLike, target: Any) -> Report:
     >>> mcsim.diagnose(x, stats.expon(scale=4)).passed
     False
     """
-    views, x = Views(target), np.asanyarray(sample)
+    views = Views(target)
+    try:
+        x = np.asanyarray(views.labels.numbers(sample) if views.labels else sample)
+    except Stopped as reason:
+        return Report(False, 0.0, reason.args)
     width = views.width
     if x.dtype.kind not in "biuf" or x.size == 0:
-        raise ValueError("The sample must consist of real numbers, and not be empty.")
+        raise ValueError(
+            "The sample must consist of real numbers, and not be empty. For labels, the"
+            " target must be a Discrete or an Alias with those values."
+        )
     if width == 0:
         x = x.ravel()
     elif width and (x.ndim != 2 or x.shape[1] != width):
@@ -144,6 +156,8 @@ def check_sampler(
     for hook in _HOOKS if rng is _SEED else []:
         if (report := hook(draw, target)) is not None:
             return report
+    if views.labels and callable(draw):
+        draw = views.labels.numbering(draw)
     try:
         sample = collect(draw, views.width, generator)
     except Unattempted:

@@ -1,7 +1,9 @@
 """What the checks need to know of a target, however it was given."""
 
+import inspect
 import itertools
 import math
+import numbers
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
@@ -12,6 +14,8 @@ from numpy.random import Generator
 from mcsim._core.types import Array, Floats, Mask
 from mcsim._given.distribution import Law, is_law
 from mcsim._given.function import Function
+from mcsim.checking._labels import Labels
+from mcsim.mixture import Mixture
 from mcsim.multivariate import MultivariateNormal
 
 _SLACK = 1e-6  # Room for single precision, in a value or in a probability.
@@ -184,8 +188,8 @@ class _Sampler(Target):
             )
         if values.ndim != 1 or values.dtype.kind not in "biuf":
             raise TypeError(
-                "A sampler is a target only if its draws are single numbers. For "
-                "others give {label: (statistic, distribution)}."
+                "A sampler is a target only if its draws are single numbers, or labels "
+                "from a list. For vectors give {label: (statistic, distribution)}."
             )
         self._values = np.sort(values).astype(float)
         self.discrete = bool(np.mean(np.diff(self._values) == 0) > 0.9)
@@ -209,6 +213,12 @@ def _target(given: Any) -> Target:
     owner = getattr(given, "__self__", None)
     if getattr(given, "__name__", "") == "cdf" and hasattr(owner, "dist"):
         given = owner  # A frozen distribution has more than just its cdf.
+    function = getattr(given, "func", given)  # As mcsim.normal, or a partial of it.
+    draws = (
+        inspect.isfunction(function) and "rng" in inspect.signature(function).parameters
+    )
+    if draws or isinstance(given, numbers.Real):
+        given = Mixture([given], [1])
     if is_law(given) and not isinstance(given, type):
         return _Distribution(given)
     if hasattr(given, "sample") and type(given).__module__.startswith("mcsim."):
@@ -235,7 +245,10 @@ class Views:
         self.width: int | None = 0
         self.fixed: _Named = {}
         self._pairs: list[tuple[int, int]] = []
-        if isinstance(target, Mapping):
+        self.labels = Labels.of(target)
+        if self.labels:
+            self.fixed = {"": (np.asarray, _target(self.labels.numbered))}
+        elif isinstance(target, Mapping):
             if not target:
                 raise ValueError("The target names no statistic to check.")
             self.fixed = {k: (f, _target(dist)) for k, (f, dist) in target.items()}
