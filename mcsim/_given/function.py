@@ -258,12 +258,15 @@ class Function:
         """Raise if a step of the function leaves the floats between two points."""
         if step := failing_step(self._attempt, float(sound), float(beyond)):
             then = ", and give the result as logpdf=" if self.name == "pdf" else ""
+            unbounded = self.name != "pmf" and self._at(beyond) == math.inf
             raise ValueError(
                 f"{self.name} is wrong from x = {beyond:.6g}, where the distribution "
-                f"still has mass: {step} inside it. Compute every large or small "
-                f"factor through its logarithm{then}. Use special.gammaln(x + 1) for "
+                f"still has mass: {step} inside it. Compute large and small factors "
+                f"through logarithms{then}. Use special.gammaln(x + 1) for "
                 "the log of x! or of gamma(x + 1), and np.logaddexp for the log of a "
                 "sum of exponentials, such as cosh."
+                + " If the formula should end sooner, give support=."
+                * unbounded
             )
 
     def cause(self, point: Any) -> str:

@@ -25,7 +25,7 @@ class _Traced(np.ndarray[Any, Any]):
         self.run: _Run | None = getattr(parent, "run", None)
         self.is_argument = False
 
-    def __array_ufunc__(self, step: Any, method: str, *terms: Any, **rest: Any) -> Any:
+    def __array_ufunc__(self, step: Any, method: Any, *terms: Any, **rest: Any) -> Any:
         rest.pop("out", None)  # For a number, x += 1 makes a new number.
         plain = (np.asarray(t) if isinstance(t, _Traced) else t for t in terms)
         result = getattr(step, method)(*plain, **rest)
@@ -67,10 +67,12 @@ class _Run:
     def record(self, step: str, result: Any) -> None:
         if isinstance(result, float | np.ndarray) and np.asarray(result).dtype == "d":
             size = np.abs(np.asarray(result))
-            self.counts[step, "infinite"] += np.count_nonzero(size == np.inf)
-            self.counts[step, "huge"] += np.count_nonzero(size[size < np.inf] > _HUGE)
-            self.counts[step, "tiny"] += np.count_nonzero(size[size > 0] < _TINY)
-            self.counts[step, "zero"] += np.count_nonzero(size == 0)
+            self.counts[step, "infinite"] += int(np.count_nonzero(size == np.inf))
+            self.counts[step, "huge"] += int(
+                np.count_nonzero(size[size < np.inf] > _HUGE)
+            )
+            self.counts[step, "tiny"] += int(np.count_nonzero(size[size > 0] < _TINY))
+            self.counts[step, "zero"] += int(np.count_nonzero(size == 0))
 
     def _trace(self, frame: FrameType, event: str, value: Any) -> Any:
         """Record what each function returns, and follow the argument in the user's."""
@@ -84,7 +86,7 @@ class _Run:
         elif package != "scipy":  # At each line, since np.asarray(x) is a plain array.
             variables = frame.f_locals
             for name in frame.f_code.co_varnames:
-                x = variables.get(name)
+                x: Any = variables.get(name)
                 plain = type(x) in (int, float, np.float64, np.ndarray)
                 if plain and np.size(x) == 1 and x == self._point:
                     variables[name] = self.follow(x, is_argument=True)

@@ -10,7 +10,7 @@ from mcsim._given.function import Function
 _LOST = math.log(1e-9)  # A fall that hides a smaller fraction of the mass is harmless.
 _JUMP = 0.01  # The least fall in log f, beyond its trend, that is examined.
 _MOST_JUMPS = 4  # So many are examined, besides the two ends of the mass.
-_BEHIND = np.array([0.05, 0.073, 0.1])  # Fractions of the way back to the mode.
+_BEHIND = 0.1  # The trend is read over this fraction of the way back to the mode.
 _RISING = 5  # Such a rise in log f is the side of another mode, and not a ripple.
 
 
@@ -22,7 +22,7 @@ def refuse_overflow(f: Function, x: Floats, y: Floats, low: float, high: float) 
     for i, side in dict.fromkeys([(live[-1], 1), (live[0], -1), *_jumps(x, y)]):
         if not 0 <= i + side < len(x):
             continue
-        again = x[i::side][y[i::side] > y[i] - _JUMP]
+        again = x[i::side][y[i::side] >= y[i] - _JUMP]
         room = abs(np.append(again, high if side > 0 else low)[1] - x[i])
         if y[i] + _log_length(x[live], y[live], x[i], side, room) > _LOST:
             f.refuse_overflow(x[i], x[i + side])
@@ -44,9 +44,11 @@ def _jumps(x: Floats, y: Floats) -> list[tuple[int, int]]:
 
 def _log_length(x: Floats, y: Floats, at: float, side: int, room: float) -> float:
     """The log of the mass that f's trend puts in the room beyond ``at``, over f(at)."""
-    if not (distance := abs(at - x[y.argmax()])):
-        return float(np.log(room))
-    rise = np.interp(at, x, y) - np.interp(at - side * distance * _BEHIND, x, y).max()
-    if rise > _RISING:
-        return float(np.log(room) + rise * room / distance / _BEHIND[0])
-    return float(np.log(min(room, distance / max(-rise / _BEHIND[-1], 1))))
+    distance, back = abs(at - x[y.argmax()]), side * (at - x)
+    near, height = (back >= 0) & (back <= _BEHIND * distance), y[back == 0][0]
+    if not distance or not (far := near & (back >= _BEHIND * distance / 2)).any():
+        return float(np.log(min(room, distance or room)))
+    rise = height - y[far].max()
+    if rise > _RISING and height > y[near].max() - _JUMP:
+        return float(np.log(room) + rise * room / (_BEHIND * distance / 2))
+    return float(np.log(min(room, distance / max(-rise / _BEHIND, 1))))

@@ -119,6 +119,9 @@ def _tabulate(f: Function, start: int, stop: int) -> tuple[Floats, Ints]:
     width, height = np.diff(k, append=k[-1] + 1), p / p.max()
     inner = np.maximum(height, np.append(height[1:], 0))
     mass = height + inner * (width - 1)
+    used = slice(np.flatnonzero(p)[-1] + 2)  # The next value is 0, or else is unknown.
+    x, y = np.append(k[used], k[used][-1] + 1.0), np.append(height[used], 0)
+    refuse_overflow(f, x, np.log(y / mass.sum()), start, stop)
     if cut_short and height[-2:].max() * (k[-1] - start + 1) > NEGLIGIBLE * mass.sum():
         raise cut_short
     order = np.argsort(inner)
@@ -150,13 +153,11 @@ def _probe(
     k = start + offsets
     p = _timed(f, k, processor_time() + SEARCH_SECONDS)
     finite = np.isfinite(p)
-    if (sound := np.where(finite, p, 0)).any():
-        x, height = k[: len(p)].astype(float), sound / sound.max()
-        y = np.log(height / (height @ np.diff(x, append=x[-1] + 1)))
-        refuse_overflow(f, x, y, start, stop)
     if not finite.all():  # Overflow far out is harmless if the mass has ended.
         end = finite.argmin()
         if not p[:end].any() or p[end:][finite[end:]].any():
+            if end:
+                f.refuse_overflow(k[end - 1], k[end])
             raise _failure(f, k[end])
         return k[:end], p[:end], _failure(f, k[end])
     if len(p) < len(k):

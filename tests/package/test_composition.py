@@ -62,7 +62,7 @@ def test_a_sampler_with_a_density_is_truncated_and_is_a_proposal(name):
     for ends in (1, 2), (-20, -19):
         x = Truncated(sampler, *ends).ppf(U)
         assert stats.truncnorm(*ends).cdf(x) == pytest.approx(U, abs=1e-9)
-    rejection = AcceptReject(stats.norm(0, 0.5), proposal=sampler)
+    rejection = AcceptReject(stats.norm(0, 0.5), proposal=sampler, support=(-9, 9))
     assert rejection.c == pytest.approx(2)
     assert_follows(rejection.sample(20_000, rng=1), stats.norm(0, 0.5).cdf)
 

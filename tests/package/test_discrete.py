@@ -56,6 +56,7 @@ def exact_probabilities(weights):
         1 / np.arange(1, 1001) ** 2,
     ],
 )
+@pytest.mark.filterwarnings("ignore:The labels of weights")
 def test_counts_match_the_weights(method, weights):
     x = method(weights).sample(N, rng=1)
     expected = exact_probabilities([float(w) for w in weights])

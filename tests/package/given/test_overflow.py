@@ -87,7 +87,7 @@ def test_every_sampler_refuses_a_density_that_overflows(sampler, resolution):
     ("kind", "function", "message"),
     [
         ("pdf", converting, r"170\.6.*gamma overflows"),
-        ("pdf", lambda x: density(x) + 1e20 * exp(-x / 99), r"170\.6.*gamma overflows"),
+        ("pdf", lambda x: poisson(x) + 0.01 * exp(-x / 99), r"170\.6.*overflows"),
         ("pdf", lambda x: math.cosh(x) ** -0.005, "71.*overflows"),
         ("pdf", lambda x: (1 + x**200) ** -0.01, r"34\.7.*power overflows"),
         ("logpdf", lambda x: -0.005 * log(np.cosh(x)), r"710\.4.*cosh overflows"),
