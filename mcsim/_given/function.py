@@ -258,7 +258,7 @@ class Function:
         """Raise if a step of the function leaves the floats between two points."""
         if step := failing_step(self._attempt, float(sound), float(beyond)):
             then = ", and give the result as logpdf=" if self.name == "pdf" else ""
-            unbounded = self.name != "pmf" and self._at(beyond) == math.inf
+            unbounded = self.name != "pmf" and float(self._at(beyond)) == math.inf
             raise ValueError(
                 f"{self.name} is wrong from x = {beyond:.6g}, where the distribution "
                 f"still has mass: {step} inside it. Compute large and small factors "

@@ -65,6 +65,8 @@ class _Run:
         return traced
 
     def record(self, step: str, result: Any) -> None:
+        if isinstance(result, float) and _TINY < abs(result) < _HUGE:
+            return  # This usual case is quick, for a function with a long loop.
         if isinstance(result, float | np.ndarray) and np.asarray(result).dtype == "d":
             size = np.abs(np.asarray(result))
             self.counts[step, "infinite"] += int(np.count_nonzero(size == np.inf))
