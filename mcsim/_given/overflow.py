@@ -25,15 +25,15 @@ class _Traced(np.ndarray[Any, Any]):
         self.run: _Run | None = getattr(parent, "run", None)
         self.is_argument = False
 
-    def __array_ufunc__(self, step: Any, method: Any, *terms: Any, **rest: Any) -> Any:
+    def __array_ufunc__(self, ufunc: Any, method: Any, *terms: Any, **rest: Any) -> Any:
         rest.pop("out", None)  # For a number, x += 1 makes a new number.
         plain = (np.asarray(t) if isinstance(t, _Traced) else t for t in terms)
-        result = getattr(step, method)(*plain, **rest)
+        result = getattr(ufunc, method)(*plain, **rest)
         if self.run is None or isinstance(result, tuple):
             return result
         if self.is_argument and np.asarray(result).dtype == bool:
             self.run.comparisons.append(np.all(result))
-        self.run.record(step.__name__, result)
+        self.run.record(ufunc.__name__, result)
         return self.run.follow(result)
 
 
