@@ -13,8 +13,9 @@ import numpy as np
 from mcsim._core.blocks import BLOCK
 from mcsim._core.progress import processor_time, setting_up
 from mcsim._core.types import Floats, Ints
-from mcsim._given.distribution import Law, function_of, is_law, is_whole_law
+from mcsim._given.distribution import Law, described, function_of, is_law, is_whole_law
 from mcsim._given.function import Function, UnfitFunction
+from mcsim._search.cliffs import refuse_overflow
 
 LARGEST = 2**53
 """Up to here a float holds every integer."""
@@ -52,7 +53,8 @@ def _timed(f: Function, k: Ints, deadline: float) -> Floats:
         i = (p < 0).argmax()
         raise ValueError(
             f"pmf({k[i]}) is {p[i]}, but a probability cannot be negative. The pmf must"
-            " return 0 outside its support."
+            " return 0 outside its support. If this is an error of rounding or "
+            "interpolation, clip it at 0: lambda k: np.maximum(f(k), 0)."
         )
     return p
 
@@ -74,6 +76,7 @@ def tabulate(pmf: Any, start: int) -> tuple[Floats, Ints]:
         raise ValueError(f"start must lie within ±2**53, not {start}. Shift the pmf.")
     if getattr(pmf, "__name__", "") == "pmf" and is_law(getattr(pmf, "__self__", None)):
         pmf = pmf.__self__
+    pmf = described(pmf)
     dist, stop, mass = Law(pmf) if is_whole_law(pmf) else None, LARGEST, None
     if not (dist.discrete if dist else callable(getattr(pmf, "pmf", pmf))):
         raise UnfitFunction(
@@ -116,6 +119,9 @@ def _tabulate(f: Function, start: int, stop: int) -> tuple[Floats, Ints]:
     width, height = np.diff(k, append=k[-1] + 1), p / p.max()
     inner = np.maximum(height, np.append(height[1:], 0))
     mass = height + inner * (width - 1)
+    used = slice(np.flatnonzero(p)[-1] + 2)  # The next value is 0, or else is unknown.
+    x, y = np.append(k[used], k[used][-1] + 1.0), np.append(height[used], 0)
+    refuse_overflow(f, x, np.log(y / mass.sum()), start, stop)
     if cut_short and height[-2:].max() * (k[-1] - start + 1) > NEGLIGIBLE * mass.sum():
         raise cut_short
     order = np.argsort(inner)
@@ -150,6 +156,8 @@ def _probe(
     if not finite.all():  # Overflow far out is harmless if the mass has ended.
         end = finite.argmin()
         if not p[:end].any() or p[end:][finite[end:]].any():
+            if end:
+                f.refuse_overflow(k[end - 1], k[end])
             raise _failure(f, k[end])
         return k[:end], p[:end], _failure(f, k[end])
     if len(p) < len(k):
