@@ -102,6 +102,10 @@ class Truncated:
             x[u == 0], x[u == 1] = a, b
         return x
 
+    @property
+    def _weighted_values(self) -> tuple[Floats, Array] | None:
+        return self._inverse.listed if isinstance(self._inverse, Lattice) else None
+
     def _as_distribution(self) -> Any:
         dist, f = Law(self._given), None
         if dist.has_density:

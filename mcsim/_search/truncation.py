@@ -84,6 +84,11 @@ class Lattice:
         self._pmf = weights / weights.sum()
         self._steps = np.cumsum(self._pmf)[:-1].clip(max=1 - 2.0**-53)
 
+    @property
+    def listed(self) -> tuple[Floats, Array] | None:
+        """The probabilities and the values, if the table holds them all."""
+        return None if self._beyond else (self._pmf, self._values)
+
     def __call__(self, u: Floats) -> Array:
         x = self._values[self._steps.searchsorted(u)]
         for end, (inverse, first, last) in self._beyond.items():

@@ -170,11 +170,14 @@ def _worst_stretch(x: Floats, u: Floats, target: Target) -> str:
         places = [f"equal {value:g}" for value in values[:1000]]
     else:
         counts, probs = np.histogram(u, 20, (0, 1))[0], np.full(20, 0.05)
-        cuts = [
-            f"{cut:z.3g}" for cut in target.quantile(np.arange(1, 20) / 20).round(12)
-        ]
+        ends = target.quantile(np.r_[1e-9, 1:20, 20 - 1e-9] / 20).round(12)
+        cuts = [f"{cut:z.3g}" for cut in ends[1:-1]]
         inner = [f"lie between {cuts[k]} and {cuts[k + 1]}" for k in range(18)]
         places = [f"lie below {cuts[0]}", *inner, f"lie above {cuts[-1]}"]
+        for k in np.flatnonzero(np.diff(ends) == 0):  # This part of u is in an atom.
+            sides = ends[k] + np.array([-1e-11, 1e-11]) * max(1, abs(ends[k]))
+            counts[k] = np.sum((sides[0] < x) & (x <= sides[1]))
+            places[k], probs[k] = f"equal {ends[k]:zg}", np.ptp(target.cdf(sides))
     k = np.argmax((np.abs(counts / len(x) - probs) / np.sqrt(probs + 1e-3))[:1000])
     seen = counts[k] / len(x)
     digits = 1 if abs(seen - probs[k]) > 0.002 else 2

@@ -167,6 +167,8 @@ class _Formula(Target):
         area = np.cumsum(f if self.discrete else f * np.gradient(values))
         if n < 100 or not (f.min() >= 0 and 0 < area[-1] < np.inf):
             return False
+        if f.min() == 1 and self._function(values[0] - 1e6 * np.ptp(values)) == 0:
+            return False  # A cdf, with every draw beyond the end of its support.
         shape = np.abs(area / area[-1] - counts.cumsum() / n).max() < 2 / n**0.5
         unlike = f.max() > 1 + 10 * _SLACK or f.min() == f.max() < 1
         return bool(sum([abs(area[-1] - 1) < 0.01 + 5 / n, shape, unlike]) >= 2)

@@ -192,3 +192,27 @@ def test_the_ignored_labels_of_a_series_give_a_warning(sampler):
     x = sampler(counts, counts.index).sample(10_000, rng=1)
     assert_counts(np.bincount(x), [0, 0.3, 0.1, 0.6])
     sampler(pd.Series([1, 2]))  # These labels are the positions.
+
+
+def test_a_truncated_discrete_distribution_is_discrete():
+    k = np.arange(1, 7)
+    pmf = stats.poisson.pmf(k, 3) / stats.poisson.pmf(k, 3).sum()
+    table = Discrete.from_pmf(Truncated(stats.poisson(3), 0, 6))
+    inside = np.cumsum(pmf) - pmf / 2
+    assert table.ppf(inside).tolist() == k.tolist()
+    assert table.ppf(np.cumsum(pmf)[:-1] + 1e-9).tolist() == k[1:].tolist()
+
+
+def test_an_atom_of_the_wrong_weight_is_named():
+    target = Mixture([0, stats.gamma(2)], [0.3, 0.7])
+    x = np.r_[np.zeros(2000), stats.gamma(2).ppf((np.arange(3000) + 0.5) / 3000)]
+    (hint,) = mcsim.diagnose(x, target).hints[-1:]
+    said = hint.removeprefix("40.0% of the draws equal 0, but ")
+    # The checker knows a sampler by its draws, to a standard error of about 0.1%.
+    assert float(said.removesuffix("% should.")) == pytest.approx(30, abs=0.5)
+
+
+def test_draws_beyond_a_cdf_s_support_do_not_make_it_a_pdf():
+    x = np.linspace(1.001, 2, 2000)
+    assert "pdf" not in repr(mcsim.diagnose(x, lambda x: np.clip(x, 0, 1)))
+    assert "pdf" in repr(mcsim.diagnose(x, lambda x: np.ones_like(x)))
