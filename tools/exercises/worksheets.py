@@ -37,6 +37,7 @@ except Exception as error:
     ) from None
 
 """
+_HOW_TO_RUN = "To run a cell, click in it and press **Shift+Enter**."
 _PROGRESS = """\
 **Your progress.** The table shows the latest verdict of each check since the \
 kernel was started, so run all the cells first if you have just opened the notebook. \
@@ -77,13 +78,30 @@ def _student_code(source: str, following: str, defined: set[str]) -> str:
 
 
 def _guard_import(student: NotebookNode) -> None:
-    """Make the first import of mcsim say what to do if it fails."""
+    """Make the first import of mcsim say what to do if it fails.
+
+    That text looks like an error, so the cell is folded unless a student must read it.
+    """
     for cell in notebooks.code_cells(student):
         if _IMPORT.search(cell.source) and not re.search("^%|__future__", cell.source):
-            rest, found = re.subn(f"(?m)^{_CHECKER_IMPORT}\n", "", cell.source)
-            line = _CHECKER_IMPORT if found else "import mcsim.exercise"
-            cell.source = _GUARD.format(line) + rest
-            return
+            break
+    else:
+        return
+    rest, found = re.subn(f"(?m)^{_CHECKER_IMPORT}\n", "", cell.source)
+    guard = _GUARD.format(_CHECKER_IMPORT if found else "import mcsim.exercise")
+    title = "This is not an error. The message is for a computer without mcsim."
+    in_exercise = "exercise" in cell.metadata.get("mcsim", {})
+    if not (in_exercise or re.search("(?m)^(def|class) |YOUR CODE", rest)):
+        names: dict[str, ast.AST] = {}
+        with contextlib.suppress(SyntaxError):  # Running it will report that.
+            names = dict(ipython.bindings(ipython.parse(rest)))
+        title = f"Set-up ({', '.join(names) or 'mcsim'}): click to unfold."
+        cell.metadata.tags = sorted({*notebooks.tags(cell), "hide-input"})
+        cell.metadata.setdefault("jupyter", {})["source_hidden"] = True
+    cell.source = f"# {title}\n{guard}{rest}"
+    first = student.cells[0]
+    if first.cell_type == "markdown" and "Shift+Enter" not in first.source:
+        first.source += f"\n\n{_HOW_TO_RUN}"
 
 
 def _attach_keys(student: NotebookNode, sheet: Sheet) -> None:

@@ -23,6 +23,12 @@ _PATCHES = (
     ("build/*.js", "_broadcastChannel.postMessage({response:t,", "ticket:e.ticket,"),
     ("build/*.js", "_broadcastChannel.postMessage({response:e,", "ticket:t.ticket,"),
 )
+# If its WebAssembly does not load, Pyodide logs a warning and then waits for ever.
+# This code, in the kernel's worker, makes that an error, which the page can see.
+_REPORT_FAILURE = (
+    "{const w=console.warn;console.warn=(...a)=>"
+    "/wasm instantiation failed/.test(a[0])?reportError(a[0]):w(...a)}"
+)
 
 
 def _built() -> Path:
@@ -97,4 +103,5 @@ def files() -> dict[str, bytes]:
         _insert(found, name, "await ", "window.mcsimServed; await ")
     for row in _PATCHES:
         _insert(found, *row)
+    _insert(found, "extensions/*/352.*.js", "indexUrl:i}=e;", _REPORT_FAILURE)
     return found | dict(_licences(found))

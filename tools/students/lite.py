@@ -6,6 +6,7 @@ and needs no Jupyter server.
 
 import copy
 import hashlib
+import itertools
 import json
 import posixpath
 import re
@@ -24,6 +25,7 @@ from tools.students import jupyterlite_build, pyodide, welcome, wheels
 
 STATIC = Path(__file__).parent / "static"
 _SETTINGS = "labconfig/default_setting_overrides.json"
+_SCRIPTS = ("page", "storage", "python", "desk")  # In the order that they are needed.
 _KERNEL = {"display_name": "Python (Pyodide)", "language": "python", "name": "python"}
 _WHERE_WORK_IS_SAVED = (
     "Your work is saved as you type, **in this browser on this computer and nowhere "
@@ -62,8 +64,24 @@ def _listings(files: Mapping[str, bytes]) -> Iterator[tuple[str, bytes]]:
         yield name, json.dumps(listing).encode()
 
 
+def _set_up(notebook: NotebookNode) -> list[dict[str, str]]:
+    """The code above the first exercise, which the browser runs without being asked."""
+    places = ["exercise" in cell.metadata.get("mcsim", {}) for cell in notebook.cells]
+    above = notebook.cells[: places.index(True)] if any(places) else []
+    code = (cell for cell in above if cell.cell_type == "code")
+    unattended = itertools.takewhile(lambda cell: "input(" not in cell.source, code)
+    return [{"id": cell.get("id", ""), "source": cell.source} for cell in unattended]
+
+
+def _script() -> bytes:
+    """The scripts as one file, so that a browser's cache cannot mix two versions."""
+    parts = ((STATIC / f"{name}.js").read_bytes() for name in _SCRIPTS)
+    return b"(() => {\n%b})();\n" % b"\n".join(parts)
+
+
 def _for_the_browser(notebook: NotebookNode) -> bytes:
     notebook = copy.deepcopy(notebook)
+    notebook.metadata.mcsim["set_up"] = _set_up(notebook)
     notebook.metadata.kernelspec = _KERNEL
     for cell in notebooks.code_cells(notebook):
         cell.metadata.trusted = True  # Or a stored slider would not move.
@@ -98,7 +116,7 @@ def edition(
     course = book.course
     runtime = pyodide.files(course.pyodide, _imported(plain)) if course.pyodide else []
     files = jupyterlite_build.files()
-    files |= {path.name: path.read_bytes() for path in STATIC.glob("course.*")}
+    files |= {"course.js": _script(), "course.css": (STATIC / "course.css").read_bytes()}
     files |= {f"pyodide/{path.name}": path.read_bytes() for path in runtime}
 
     bundled = dict([(wheels.own_name(), wheel), *map(wheels.repacked, pyodide.BUNDLED)])
@@ -119,6 +137,7 @@ def edition(
         "mcsimIssued": {
             f"{n}.ipynb": nb.metadata.mcsim["edition"] for n, nb in shown.items()
         },
+        "mcsimSetUp": {f"{n}.ipynb": _set_up(nb) for n, nb in shown.items()},
     }
     files["jupyter-lite.json"] = json.dumps(config, indent=1).encode()
     return files

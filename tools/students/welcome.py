@@ -11,8 +11,8 @@ from tools.students import copies
 
 NAME = "start"
 _HOW_TO_RUN = (
-    "Open a chapter's exercises, click in the first cell, and press **Shift+Enter** to "
-    "run it and go to the next cell. Each answer is checked when you run its cell."
+    "Open a chapter's exercises. Click in a cell and press **Shift+Enter** to run it "
+    "and go to the next cell. Each answer is checked when you run its cell."
 )
 
 
