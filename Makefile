@@ -3,7 +3,7 @@ PYTHON ?= python3
 PLAIN := help test test-site test-lite lab exercises figures bench power mutants test-install \
 	nbgrader test-nbgrader
 
-.PHONY: $(PLAIN) marks book pdf refresh equations preview slides handouts serve
+.PHONY: $(PLAIN) marks book pdf refresh equations preview bench-lite slides handouts serve
 
 $(PLAIN):
 	@$(PYTHON) -m tools $@
@@ -11,7 +11,7 @@ $(PLAIN):
 book pdf:
 	@$(PYTHON) -m tools $@ $(if $(SOLUTIONS),--solutions="$(SOLUTIONS)")
 
-equations refresh preview:
+equations refresh preview bench-lite:
 	@$(PYTHON) -m tools $@ $(if $(NB),"$(NB)")
 
 # DECK is one path, which may hold spaces. DECKS is several, as a shell would read them.

@@ -61,6 +61,9 @@ TASKS = {
     "test-install": Task("testing.install", "test the wheel on each Python and NumPy"),
     # Measuring
     "bench": Task("measure.bench", "compare each sampler's speed with a reference"),
+    "bench-lite": Task(
+        "measure.first_verdict", "time the first verdict in the browser", "NB=path"
+    ),
     "power": Task("measure.power", "measure the checker's type I error rate and power"),
     "mutants": Task("measure.mutants", "insert mistakes, and list which are found"),
 }

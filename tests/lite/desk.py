@@ -47,6 +47,8 @@ def cell(page, holding):
 
 
 def write(page, holding, code):
+    if (folded := cell(page, holding).locator(".jp-Placeholder-content")).count():
+        folded.click()
     cell(page, holding).locator(".cm-content").click()
     page.keyboard.press("Control+A")
     page.keyboard.insert_text(code)
@@ -78,6 +80,22 @@ def saved(page):
 
 def strip_says(page, words):
     page.locator("#mcsim-bar p").filter(has_text=words).wait_for()
+
+
+def stored(page):
+    """The text of each notebook in the browser's storage, by its name."""
+    return page.evaluate("""async () => {
+        const found = {}, drive = jupyterapp.serviceManager.contents.defaultDrive;
+        await (await drive.storage).iterate(({ content }, path) => {
+            found[path.slice(0, -6)] = content.cells.map((c) => c.source).join("\\n");
+        });
+        return found; }""")
+
+
+def download(page):
+    with page.expect_download() as started:
+        page.get_by_role("button", name="Download", exact=True).click()
+    return started.value
 
 
 def new_kernel(page):

@@ -24,6 +24,7 @@ NUMBER = """\
 rate = 1 / 4
 ### END SOLUTION
 check("{n}.2", rate, key=0.25)"""
+SECTION = "## Part {k}\n\n" + "Some text, and $$\\int_0^1 x^{k} dx$$\n\n" * 4
 TOC = """\
 root: book/index
 parts:
@@ -35,14 +36,20 @@ parts:
 def write(root):
     save(root / "book/index.ipynb", text("# A small course"))
     for n, name in enumerate(["01-powers", "02-roots"], start=1):
-        save(root / f"book/{name}.ipynb", text(f"# {name}"), code("import numpy"))
+        parts = (text(f"(sec-{n}-{k})=\n" + SECTION.format(k=k)) for k in range(6))
+        chapter = text(f"# {name}"), code("import numpy"), *parts
+        save(root / f"book/{name}.ipynb", *chapter)
         solutions = save(
             root / f"solutions/{name}.ipynb",
             text(f"# Solutions {n}"),
             code(SET_UP.format(name=name)),
+            code("given = 6 * 7\nprint('given', given)"),
             text(f"## {n}.1 A power (core)\n\nSample from $3x^2$."),
             code(SAMPLER.format(n=n)),
-            text(f"## {n}.2 A rate (core)\n\nThe mean is 4."),
+            text(
+                f"## {n}.2 A rate (core)\n\nThe mean is 4.",
+                mcsim={"section": f"sec-{n}-3"},
+            ),
             code(NUMBER.format(n=n)),
         )
         issued = worksheets.derive(notebooks.read(solutions))

@@ -1,7 +1,9 @@
 """A site with a Pyodide of its own, which is published again as the term goes on."""
 
 import io
+import json
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -10,6 +12,19 @@ from tools.exercises import worksheets
 from tools.students import editions, wheels
 
 pytestmark = pytest.mark.site
+# Chromium's database, after a student had worked in the small course on a site that was
+# built at that commit. Chapter 1 has answers, and chapter 2 was only read.
+OLD_STORAGE = Path(__file__).parent / "stored-by-b6ed896.json"
+RESTORE = """({ name, version, stores }) => new Promise((done) => {
+  const request = indexedDB.open(name, version);
+  request.onupgradeneeded = () => {
+    for (const [store, records] of Object.entries(stores)) {
+      const made = request.result.createObjectStore(store);
+      for (const [key, record] of Object.entries(records)) made.put(record, key);
+    }
+  };
+  request.onsuccess = () => done(request.result.close());
+})"""
 
 
 def revise(book, monkeypatch):
@@ -53,7 +68,7 @@ def test_work_outlives_a_new_edition(
         assert "A correction." not in desk.typed(page)
         desk.write(page, "# mine", "# mine\nimport mcsim.week\nmcsim.week.NUMBER")
         assert "202" in desk.run(page, "# mine")
-        assert desk.run(page, "import numpy") == ""  # It has its own keys with it.
+        # It has its own keys and its own set-up with it.
         assert "Passed" in desk.answer(page, desk.RIGHT)
         desk.strip_says(page, "updated since you started")
 
@@ -66,10 +81,29 @@ def test_work_outlives_a_new_edition(
 
         desk.go(page, site, "exercises/02-roots")
         assert "A correction." in desk.typed(page)
-        desk.write(page, "import numpy", "# for our course")
+        desk.write(page, "Set-up", "# for our course")
         desk.saved(page)
         desk.go(page, f"{host.address}/theirs", "exercises/02-roots")
         assert "for our course" not in desk.typed(page)
         desk.go(page, site, "exercises/02-roots")
         assert "for our course" in desk.typed(page)
     assert host.outside == []
+
+
+def test_work_from_an_older_site_opens_whole_and_ready(
+    host, new_profile, small_book, pyodide_folder
+):
+    editions.write(small_book(pyodide=pyodide_folder), host.folder)
+    old = json.loads(OLD_STORAGE.read_bytes())
+    cells = old["stores"]["files"][f"{desk.EXERCISES}.ipynb"]["content"]["cells"]
+    with new_profile() as profile:
+        page = profile.new_page()
+        page.goto(f"{host.address}/lite/course.css")
+        page.evaluate(RESTORE, old)
+        desk.go(page, host.address, desk.EXERCISES)
+        assert json.loads(desk.typed(page))["cells"] == cells
+        assert "from last week" in desk.stored(page)[desk.EXERCISES]
+        assert list(desk.stored(page)) == [desk.EXERCISES]
+        desk.strip_says(page, "not yet downloaded: 01-powers")
+        desk.strip_says(page, "Ready. Shift+Enter")
+        assert "Passed" in desk.run(page, "def cubic")

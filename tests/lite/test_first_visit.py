@@ -38,7 +38,7 @@ def test_a_first_visit(site, host, new_profile, pyodide_folder, tmp_path):
         desk.strip_says(page, "first start is slow")
         desk.strip_says(page, "in this browser only")
 
-        assert desk.run(page, "import numpy") == ""
+        # An answer that is run too early waits for the set-up.
         assert "Not attempted" in desk.run(page, "def cubic")
         first = desk.answer(page, "return rng.random(size) ** 3")
         assert "Not right yet" in first
@@ -62,7 +62,7 @@ def test_a_first_visit(site, host, new_profile, pyodide_folder, tmp_path):
         desk.cell(page, "rate = ").get_by_text("[*]").wait_for()
         page.locator(f"{desk.SHOWN} [data-command='notebook:interrupt-kernel']").click()
         page.locator(".jp-Dialog .jp-mod-accept").click()
-        desk.write(page, "rate = ", "rate = 6 * 7\nrate")
+        desk.write(page, "rate = ", "rate = given\nrate")
         assert "42" in desk.run(page, "rate = ")
 
         # One that prints leaves no way out but to close the tab.
@@ -80,10 +80,9 @@ def test_a_first_visit(site, host, new_profile, pyodide_folder, tmp_path):
         desk.opened(page, desk.EXERCISES)
         assert "while True: print(rate)" in desk.typed(page)
 
-        with page.expect_download() as download:
-            page.get_by_role("button", name="Download", exact=True).click()
-        assert download.value.suggested_filename == "01-powers.ipynb"
-        download.value.save_as(tmp_path / "handed-in.ipynb")
+        download = desk.download(page)
+        assert download.suggested_filename == "01-powers.ipynb"
+        download.save_as(tmp_path / "handed-in.ipynb")
 
     notebook = nbformat.read(tmp_path / "handed-in.ipynb", 4)
     nbformat.validate(notebook)
@@ -94,12 +93,35 @@ def test_a_first_visit(site, host, new_profile, pyodide_folder, tmp_path):
     assert [a for a in host.outside if not a.startswith(pyodide.OFFICIAL)] == []
 
 
-def test_with_no_pyodide_the_page_says_so(site, new_profile):
+def test_a_failed_download_can_be_tried_again(site, new_profile, pyodide_folder):
+    """Pyodide fails in a different way for each of these files."""
+    failing = ["pyodide.js", "pyodide.asm.wasm", "scipy-"]
+
+    def official(route):
+        name = route.request.url.removeprefix(pyodide.OFFICIAL)
+        if failing and name.startswith(failing[0]):
+            return route.abort()
+        headers = {"Access-Control-Allow-Origin": "*"}
+        return route.fulfill(path=pyodide_folder / name, headers=headers)
+
     with new_profile() as profile:
-        profile.route(f"{pyodide.OFFICIAL}*", lambda route: route.abort())
+        profile.route(f"{pyodide.OFFICIAL}*", official)
         page = profile.new_page()
         desk.go(page, site, desk.EXERCISES)
-        desk.strip_says(page, "Python could not be downloaded")
+        while failing:
+            desk.strip_says(page, "Python could not be downloaded")
+            failing.pop(0)
+            page.get_by_role("button", name="Try again").click()
+            desk.strip_says(page, "Loading Python")
+        desk.strip_says(page, "Ready. Shift+Enter")
+
+        # The set-up has run and shows its output, and that is not work.
+        assert "given 42" in desk.cell(page, "given = ").inner_text()
+        assert not page.evaluate("jupyterapp.shell.currentWidget.context.model.dirty")
+        assert desk.stored(page) == {}
+        assert "Not attempted" not in desk.typed(page)
+        desk.write(page, "rate = ", "import sys\n'matplotlib.figure' in sys.modules")
+        assert "True" in desk.run(page, "import sys")
 
 
 def test_from_a_disk_the_link_explains_serving(site, host, new_profile):

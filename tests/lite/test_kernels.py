@@ -51,12 +51,22 @@ def test_a_solution_gets_its_python_when_it_is_first_run(site, new_profile):
         assert page.evaluate(KERNELS) == 1
 
 
-def test_input_reaches_the_kernel_that_asked(site, new_profile):
+def test_a_student_s_own_set_up_runs_only_when_asked(site, new_profile):
     with new_profile() as profile:
         page = profile.new_page()
         desk.go(page, site, desk.EXERCISES)
-        desk.write(page, "import numpy", "2 * int(input())  # asks")
+        desk.write(page, "given = ", "given = 2 * int(input())  # asks\ngiven")
+        desk.write(page, "rate = ", "rate = given\nrate")
+        desk.saved(page)
+        page.reload()
+        desk.strip_says(page, "To use your changes to the set-up")
+        assert desk.cell(page, "rate = ").locator(".jp-OutputArea").inner_text() == ""
+        assert "42" in desk.run(page, "rate = ")  # From the set-up as it was issued.
+
+        # input() must reach the kernel that asked.
+        desk.cell(page, "# asks").locator(".jp-InputPrompt").click()
         page.keyboard.press("Control+Enter")
-        page.locator(".jp-Stdin-input").fill("21")
+        page.locator(".jp-Stdin-input").fill("111")
         page.keyboard.press("Enter")
-        desk.cell(page, "# asks").get_by_text("42").wait_for()
+        desk.cell(page, "# asks").get_by_text("222").wait_for()
+        desk.strip_says(page, "Ready. Shift+Enter")

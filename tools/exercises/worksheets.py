@@ -87,10 +87,8 @@ def _guard_import(student: NotebookNode) -> None:
     title = "This is not an error. The message is for a computer without mcsim."
     in_exercise = "exercise" in cell.metadata.get("mcsim", {})
     if not (in_exercise or re.search("(?m)^(def|class) |YOUR CODE", rest)):
-        names: dict[str, ast.AST] = {}
-        with contextlib.suppress(SyntaxError):  # Running it will report that.
-            names = dict(ipython.bindings(ipython.parse(rest)))
-        title = f"Set-up ({', '.join(names) or 'mcsim'}): click to unfold."
+        names = ", ".join(sorted(ipython.bound(rest))) or "mcsim"
+        title = f"Set-up ({names}): click to unfold."
         cell.metadata.tags = sorted({*notebooks.tags(cell), "hide-input"})
         cell.metadata.setdefault("jupyter", {})["source_hidden"] = True
     cell.source = f"# {title}\n{guard}{rest}"

@@ -116,7 +116,10 @@ def edition(
     course = book.course
     runtime = pyodide.files(course.pyodide, _imported(plain)) if course.pyodide else []
     files = jupyterlite_build.files()
-    files |= {"course.js": _script(), "course.css": (STATIC / "course.css").read_bytes()}
+    files |= {
+        "course.js": _script(),
+        "course.css": (STATIC / "course.css").read_bytes(),
+    }
     files |= {f"pyodide/{path.name}": path.read_bytes() for path in runtime}
 
     bundled = dict([(wheels.own_name(), wheel), *map(wheels.repacked, pyodide.BUNDLED)])
