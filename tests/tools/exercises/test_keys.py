@@ -101,6 +101,22 @@ def test_a_notebook_says_what_to_do_about_its_mcsim(installed, monkeypatch):
 
 
 @pytest.mark.parametrize(
+    ("more", "title"),
+    [
+        ("import numpy as np", "# Set-up (check, np): click to unfold."),
+        ("def given(x):\n    return x", "# This is not an error."),
+    ],
+)
+def test_the_set_up_is_folded_unless_it_has_code_to_read(more, title):
+    notebook = solutions()
+    notebook.cells[1].source += f"\n{more}"
+    introduction, set_up, *_ = worksheets.derive(notebook).cells
+    assert "Shift+Enter" in introduction.source
+    assert set_up.source.startswith(title)
+    assert ("hide-input" in notebooks.tags(set_up)) == ("unfold" in title)
+
+
+@pytest.mark.parametrize(
     ("old", "new", "words"),
     [
         ("key=42", "key=41", "fails its own check"),

@@ -42,7 +42,7 @@ function whenPythonFails(report) {
 class Python {
   // `state` is "", "loading", "slow", "offline", "broken" or "ready".
   constructor(context, onChange) {
-    Object.assign(this, { model: context.model, session: context.sessionContext, onChange });
+    Object.assign(this, { context, model: context.model, session: context.sessionContext, onChange });
     [this.state, this.linesRun, this.starting] = ["", new Set(), Promise.resolve()];
     this.session.kernelChanged.connect(() => this.prepare()); // A restart sends this too.
     this.session.iopubMessage.connect((_, { header, content }) => {
@@ -50,8 +50,7 @@ class Python {
       for (const line of content.code.split("\n")) this.linesRun.add(line);
       if (this.state === "broken") this.enter("ready"); // The student is correcting it.
     });
-    this.issued = this.setUpCells && (this.model.getMetadata("mcsim")?.set_up ?? this.setUpOfSite(context.path));
-    if (!this.issued) return;
+    if (!this.setUpCells) return;
     this.state = "loading";
     this.start();
   }
@@ -63,16 +62,19 @@ class Python {
     return first < 0 ? null : cells.slice(0, first).filter((cell) => cell.type === "code");
   }
 
-  // A notebook from an older site, or an uploaded one, has no record of its set-up. It
-  // gets that of the site's notebook with the same checks, in its own edition.
-  setUpOfSite(path) {
+  // The set-up as it was issued. A notebook from an older site, or an uploaded one, has no
+  // record of it, and gets that of the site's notebook with the same checks.
+  get issued() {
+    const { path } = this.context;
+    const recorded = this.model.getMetadata("mcsim")?.set_up;
+    if (recorded) return recorded;
     const code = this.setUpCells.map((cell) => cell.sharedModel.source).join("\n");
     const [call, name] = code.match(/Checker\(("[^"]*")(, edition="\w*")?\)/) ?? [];
     const all = setting("mcsimSetUp");
     const hasChecks = ({ source }) => source.includes(`Checker(${name}`);
     const found = [all[path] ?? [], ...Object.values(all)].find((cells) => cells.some(hasChecks));
-    const own = (cell) => ({ ...cell, source: cell.source.replace(/Checker\(".*?\)/, call) });
-    return found?.map(own) ?? all[path] ?? [];
+    const inOwnEdition = (cell) => ({ ...cell, source: cell.source.replace(/Checker\(".*?\)/, call) });
+    return found?.map(inOwnEdition) ?? all[path] ?? [];
   }
 
   get isLoading() {
@@ -113,7 +115,7 @@ class Python {
     enter(kernel ? "loading" : "");
     if (!kernel) return;
     setTimeout(() => this.state === "loading" && enter("slow"), SLOW_AFTER_MS);
-    const steps = this.issued ? [{ source: WARM_UP }, ...this.issued] : [];
+    const steps = this.setUpCells ? [{ source: WARM_UP }, ...this.issued] : [];
     // Any request is answered only when Python has started.
     const runs = [kernel.requestIsComplete({ code: "" }), ...steps.map((step) => this.run(kernel, step))];
     for (const [k, run] of runs.map((run) => run.catch(console.warn)).entries()) {
@@ -124,7 +126,7 @@ class Python {
     enter("ready");
   }
 
-  // Run code as the course issued it. Its cell shows the result, unless it was edited.
+  // Run code as it was issued. Its cell shows the result. An edited cell shows only an error.
   async run(kernel, { id, source }) {
     const [future, outputs] = [kernel.requestExecute({ code: source }), []];
     future.onIOPub = ({ header: { msg_type }, content: { transient, ...content } }) => {

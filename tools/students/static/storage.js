@@ -27,8 +27,9 @@ function merge(model, base, theirs) {
   let [isComplete, next] = [true, 0];
   for (const id of new Set([...after.keys(), ...before.keys()])) {
     const [was, mine, cell] = [before, ours, after].map((cells) => cells.get(id));
-    const isOursOnly = text(cell) === text(was) && cell.execution_count === was.execution_count;
-    if (isOursOnly || text(mine) !== text(was)) {
+    const wasRun = (version) => version?.execution_count !== was?.execution_count;
+    const hasNews = text(cell) !== text(was) || (wasRun(cell) && !wasRun(mine));
+    if (!hasNews || text(mine) !== text(was)) {
       isComplete &&= !cell || [text(was), text(mine)].includes(text(cell));
     } else if (mine?.cell_type === cell?.cell_type) {
       const target = model.cells[place(id)]; // Edited in place, so that the cursor stays.
@@ -141,6 +142,8 @@ class Store {
 class Work {
   constructor(store, context, onRecord) {
     Object.assign(this, { store, context, onRecord });
+    const shared = context.model.sharedModel;
+    if (shared.nbformat_minor < 5) shared.nbformat_minor = 5; // Older cells have no ids.
     this.base = context.model.toJSON();
     this.queue = Promise.resolve();
     context._maybeSave = () => this.sync({}); // Every save of JupyterLab's ends here.
@@ -156,6 +159,7 @@ class Work {
     const job = async (files) => {
       const { path, model } = context;
       const record = await store.read(files, path);
+      if (context.isDisposed) return undefined;
       if (record && !merge(model.sharedModel, this.base, record.content)) {
         await store.keepCopy(files, path, record.content);
       }
