@@ -11,7 +11,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode, v4
 
-from mcsim._tooling import Sheet
+from mcsim._tooling import Sheet, shipped
 from tools import ROOT, ToolError, course, notebooks
 from tools.course import Assignment
 from tools.exercises import (
@@ -117,7 +117,9 @@ class Homework:
                 "'## 1 Title' above each exercise. See docs/exercises.md.",
             )
         paths = sorted(self.root.glob("solutions/*.ipynb")) if items else []
-        sources = [Source(p) for p in paths if not own or p.resolve() != own.path]
+        sources = [
+            selection.shared(p) for p in paths if not own or p.resolve() != own.path
+        ]
         for item in items:
             chosen += self._in_the_book(item, sources)
         chosen += [(own, number) for number in own.exercises] if own else []
@@ -158,13 +160,13 @@ class Homework:
     def _titled(self, notebook: NotebookNode, ending: str = "") -> NotebookNode:
         notebook, written = copy.deepcopy(notebook), self.written_points
         most = {number: x + written[number] for number, x in self.points.items()}
-        each = "; ".join(f"{x:g} for exercise {number}" for number, x in most.items())
+        each = ", ".join(f"{x:g} for exercise {number}" for number, x in most.items())
+        if len(amounts := set(most.values())) == 1:
+            each = f"{amounts.pop():g} for each exercise"
         title = self.title
         if self.assignment.title:  # It is plain text, not Markdown.
             title = re.sub(r"([\\`*_<[{$#])", r"\\\1", title)
-        top = (
-            f"# {title}{ending}\n\n**Points:** {each}; {sum(most.values()):g} in all.\n"
-        )
+        top = f"# {title}{ending}\n\n**Points: {sum(most.values()):g}** ({each}).\n"
         first = notebook.cells[0]
         if first.cell_type == "markdown" and (old := _TITLE.match(first.source)):
             first.source = top + first.source[old.end() :]
@@ -205,19 +207,19 @@ class Homework:
     @cached_property
     def sheet(self) -> Sheet:
         """Its keys. Wrong answers of one's own are run once, and the result cached."""
-        book, solutions = (
-            [s for s in self.sources if s is not self._own],
-            self.solutions,
-        )
+        solutions = self.solutions
         code = "\0".join(cell.source for cell in notebooks.code_cells(solutions))
         digest = hashlib.sha256(code.encode() + execution.versions_digest()).hexdigest()
         cache = self.root / "_build" / "assignments" / f"{self.name}.keys"
         with self._naming_errors():
-            stored = [keys.stored_sheet(source.notebook) for source in book]
-            ours = self._own.exercises if self._own else {}
-            known = [k for s in stored for k in s.keys if k.number not in ours]
             if cache.exists() and (text := cache.read_text()).startswith(digest):
                 return Sheet.unsealed(text.removeprefix(digest))
+            # `make exercises` has already run those of solutions/.
+            public = [
+                s for s in self.sources if not (s is self._own and self.committed)
+            ]
+            stored = filter(None, (shipped(keys.name_of(s.notebook)) for s in public))
+            known = [key for sheet in stored for key in sheet.keys]
             with contextlib.chdir(self.sources[0].path.parent):
                 sheet = mistakes.learn(solutions, known)
         if self._own:
@@ -243,16 +245,19 @@ class Homework:
         return regions.without_hidden_tests(self._titled(self._composed, ": solutions"))
 
 
-def issue(arguments: list[str]) -> None:
-    """``make exercises``: derive from the given solutions, or from all of them.
-
-    With no arguments, also write the students' copy of each private notebook.
-    """
-    generate.main(arguments)
-    for assignment in () if arguments else course.load().assignments:
-        homework = Homework(assignment, ROOT)
+def store_private(root: Path = ROOT) -> None:
+    """Write the students' copy of each private notebook into ``exercises``."""
+    for assignment in course.load(root).assignments:
+        homework = Homework(assignment, root)
         if homework.committed and not homework.is_absent:
             generate.refuse_if_worked_in(homework.committed)
             changed = notebooks.write(homework.issued(), homework.committed)
             outcome = "updated" if changed else "unchanged"
             print(f"exercises/{homework.committed.name}: {outcome}")
+
+
+def make_exercises(arguments: list[str]) -> None:
+    """Derive from the given solutions, or from all of them and the private ones."""
+    generate.main(arguments)
+    if not arguments:
+        store_private()
