@@ -16,7 +16,8 @@ LAYERS = [
     {"book"},
     {"slides", "students", "marking", "equations"},
     {"site"},
-    {"testing", "measure"},
+    {"testing"},
+    {"measure"},
     {"__main__"},
 ]
 HEIGHT = {name: k for k, layer in enumerate(LAYERS) for name in layer}
