@@ -48,7 +48,7 @@ class Python {
     this.session.iopubMessage.connect((_, { header, content }) => {
       if (header.msg_type !== "execute_input") return;
       for (const line of content.code.split("\n")) this.linesRun.add(line);
-      if (this.state === "broken") this.enter("ready"); // The student is correcting it.
+      this.enter(this.state === "broken" ? "ready" : this.state); // The student has taken over.
     });
     if (!this.setUpCells) return;
     this.state = "loading";
