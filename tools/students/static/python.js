@@ -69,7 +69,7 @@ class Python {
     const recorded = this.model.getMetadata("mcsim")?.set_up;
     if (recorded) return recorded;
     const code = this.setUpCells.map((cell) => cell.sharedModel.source).join("\n");
-    const [call, name] = code.match(/Checker\(("[^"]*")(, edition="\w*")?\)/) ?? [];
+    const [call, name] = code.match(/Checker\(("[^"]*")(, edition="[\w-]*")?\)/) ?? [];
     const all = setting("mcsimSetUp");
     const hasChecks = ({ source }) => source.includes(`Checker(${name}`);
     const found = [all[path] ?? [], ...Object.values(all)].find((cells) => cells.some(hasChecks));
