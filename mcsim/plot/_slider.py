@@ -91,8 +91,10 @@ class Slider:
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
         label, alt = html.escape(self._label), html.escape(self._alt)
         texts = [html.escape(text) for text in self._texts]
+        # Without decoding="sync", WebKit shows a blank while it decodes each frame.
         images = "\n".join(
             f'<img src="data:image/webp;base64,{frame}" data-value="{text}" '
+            'decoding="sync" '
             f'alt="{alt} Shown for {label} = {text}." style="max-width:100%;'
             f'margin:auto;display:{"block" if k == self._start else "none"}">'
             for k, (frame, text) in enumerate(zip(self._frames, texts, strict=True))

@@ -63,6 +63,7 @@ def test_a_slider_has_a_frame_for_each_value_and_a_still():
     )
     shown = made._repr_mimebundle_()
     assert shown["text/html"].count("<img") == 3
+    assert shown["text/html"].count('decoding="sync"') == 3  # Or WebKit flickers.
     assert made.still().axes[0].get_title() == "b"
     assert plt.get_fignums() == []
     with pytest.raises(ValueError, match="one new figure"):
