@@ -9,9 +9,12 @@ from importlib.metadata import distribution
 from pathlib import Path
 
 from tools import BUILD, ToolError, programs
+from tools.students import pyodide
 
 EXTENSION = "@jupyterlite/pyodide-kernel-extension"
 _PACKAGES = ("jupyterlite-core", "jupyterlite-pyodide-kernel")
+# The kernel's worker. The second is used if the host makes pages cross-origin isolated.
+_WORKERS = ("extensions/*/352.*.js", "extensions/*/620.*.js")
 
 # A kernel asks the page for its files and for input() through the service worker, which
 # takes the first reply from the correct tab. Two kernels in one tab then get each
@@ -87,6 +90,8 @@ def files() -> dict[str, bytes]:
         for path in sorted(folder.rglob("*"))
         if path.is_file()
     }
+    for worker in _WORKERS:
+        _insert(found, worker, "async initRuntime(e){", pyodide.IPAD_WORKAROUND)
     for name, up in (("index.html", ""), ("lab/index.html", "../")):
         ours = (
             f'<link rel="stylesheet" href="{up}course.css">'

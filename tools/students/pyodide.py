@@ -17,6 +17,14 @@ LIBRARIES = ("numpy", "scipy", "matplotlib")
 KERNEL = ("micropip", "ssl", "sqlite3", "jedi", "ipython")
 # Pure Python, and bundled with the site, so these are the versions that the book uses.
 BUNDLED = ("sympy", "mpmath", "comm")
+# This version uses a wasm-gc module that crashes Safari on iPadOS 18. It leaves the
+# module out if navigator.platform names an iPad, but an iPad says "MacIntel", and a
+# worker cannot tell the two apart. Only WebAssembly.Suspending needs the module, so
+# this code, run before Pyodide loads, turns it off in every browser without that.
+IPAD_WORKAROUND = (
+    "if (!WebAssembly.Suspending) "
+    "Object.defineProperty(navigator, 'platform', {value: 'iPad'});"
+)
 
 _FIX = f"Unpack pyodide-{VERSION}.tar.bz2 from Pyodide's releases, and give its path."
 
