@@ -1,7 +1,7 @@
 # Every target is one call of `python -m tools`, which works without make too.
 PYTHON ?= python3
 PLAIN := help test test-site test-lite lab exercises figures bench power mutants test-install \
-	nbgrader test-nbgrader
+	nbgrader test-nbgrader test-browsers
 
 .PHONY: $(PLAIN) marks book pdf refresh equations preview slides handouts serve
 

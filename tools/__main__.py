@@ -54,6 +54,7 @@ TASKS = {
         extra="dev,export",
     ),
     "test-lite": Task("testing.suite:lite", "test the browser edition in Chromium"),
+    "test-browsers": Task("testing.suite:browsers", "test in Firefox and WebKit"),
     "test-nbgrader": Task(
         "testing.suite:nbgrader", "test marking with nbgrader", extra="test-nbgrader"
     ),

@@ -1,8 +1,10 @@
 """The tasks that run pytest. Each passes its arguments on to pytest."""
 
 import os
+import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
 
 from tools import ROOT, browser
 from tools.environment import ONE_THREAD
@@ -10,11 +12,14 @@ from tools.notebooks import execution
 from tools.site import build_site
 from tools.testing import pyodide_data
 
+# Runs the command that follows it in a network that has no address but this machine's.
+_OFFLINE = ("unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh")
 
-def _run(*command: str) -> int:
+
+def _run(*command: str, inside: Sequence[str] = ()) -> int:
     """Run a Python module at the project's root, with one thread for linear algebra."""
     print("$", *command, flush=True)
-    module = [sys.executable, "-m", *command]
+    module = [*inside, sys.executable, "-m", *command]
     return subprocess.call(module, cwd=ROOT, env=os.environ | ONE_THREAD)
 
 
@@ -43,6 +48,17 @@ def lite(arguments: list[str]) -> int:
     pyodide_data.folder()
     options = ["-q", "-n=2", "--dist=loadfile", "-m", "site"]
     return _run("pytest", *options, "tests/lite", *arguments)
+
+
+def browsers(arguments: list[str]) -> int:
+    """``make test-browsers``: make one short visit in Firefox and in WebKit."""
+    browser.find()
+    pyodide_data.folder()
+    can_isolate = shutil.which("unshare") and not subprocess.call([*_OFFLINE, "true"])
+    if not can_isolate:
+        print("There is no private network, so only a proxy blocks outside requests.")
+    command = ["pytest", "-q", "-m", "site", "tests/browsers", *arguments]
+    return _run(*command, inside=_OFFLINE if can_isolate else ())
 
 
 def nbgrader(arguments: list[str]) -> int:
