@@ -77,9 +77,10 @@ class Desk {
     for (const tab of [...app.shell.widgets("main")]) if (!tab.context) tab.close();
   }
 
+  // The list of files takes the keyboard as it moves, so the notebook is opened last.
   async open(path) {
-    await this.app.commands.execute("docmanager:open", { path });
     await this.app.commands.execute("filebrowser:go-to-path", { path, dontShowBrowser: true });
+    await this.app.commands.execute("docmanager:open", { path });
   }
 
   watch(context) {
